@@ -3,6 +3,7 @@ import type { Law, LawMaterial, MaterialSettings } from "./law.ts";
 import { atFiniteStrain } from "./logarithmic.ts";
 import { type Material, ROOM_TEMPERATURE } from "./material.ts";
 import { withNumericalTangent } from "./numerical_tangent.ts";
+import { watched } from "./range.ts";
 import { rotated } from "./rotated.ts";
 import type { MaterialSpec } from "./spec.ts";
 import { withExpansion } from "./thermal.ts";
@@ -20,14 +21,15 @@ function complete(made: LawMaterial): Material {
   return made.hasTangent ? material : withNumericalTangent(material);
 }
 
-/** Loads a material's law and adapts it to its expansion, its orientation and the solve. */
+/** Loads a material's law and adapts it to its range, its expansion, its orientation and the solve. */
 export async function createMaterial(
   spec: MaterialSpec,
   { kinematics = "small", threads = 1 }: Partial<MaterialSettings> = {},
 ): Promise<Material> {
-  const { $law, $url, orientation, expansion, stressFreeTemperature, ...parameters } = spec;
+  const { $law, $url, $range, orientation, expansion, stressFreeTemperature, ...parameters } = spec;
   const law: Law = (await import($url)).default;
   let material = complete(await law.create(parameters, { kinematics, threads }));
+  if ($range) material = watched(material, $range);
   if (expansion) {
     material = withExpansion(material, expansion, stressFreeTemperature ?? ROOM_TEMPERATURE);
   }

@@ -30,6 +30,8 @@ export interface MaterialSpec extends Omit<Common, "conductivity"> {
   $law: string;
   /** Where the law's module is on this machine. Never hashed or stored. */
   $url: string;
+  /** The range of strain outside which a solve warns, as `withRange` sets it. */
+  $range?: Float64Array;
   [parameter: string]: unknown;
 }
 
@@ -78,7 +80,8 @@ export function material(): z.ZodType<MaterialSpec> {
 /** A material reduced to what its initial stiffness depends on, and to its expansion if asked. */
 export function elasticMaterial({ expansion = false } = {}): z.ZodType<MaterialSpec> {
   return specSchema((spec, issues) => {
-    const { conductivity: _k, expansion: alpha, stressFreeTemperature: _T, ...rest } = spec;
+    const { conductivity: _k, expansion: alpha, stressFreeTemperature: _T, $range: _, ...rest } =
+      spec;
     const law = schemaContext().law(spec.$law).definition as Law;
     const elastic = law.elastic && readSpec({ law: "elastic", ...law.elastic(rest) }, issues);
     return {

@@ -1,6 +1,6 @@
 /** What the stages that follow a load path share: their inputs, their history and their outputs. */
 import { z } from "../../src/schema/zod.ts";
-import { warnOfExtrapolation } from "../../src/materials/extrapolation.ts";
+import { warnOfExtrapolation, withoutCauses } from "../../src/materials/extrapolation.ts";
 import { dynamicModuli } from "../../src/materials/dynamic_moduli.ts";
 import { FULL_COMPONENTS, loadPath } from "../../src/materials/load_path.ts";
 import { type Kinematics, ROOM_TEMPERATURE } from "../../src/materials/material.ts";
@@ -79,7 +79,8 @@ function columnsOf(specimen: Specimen): Record<string, number> {
   strainToVoigt(strain).forEach((e, i) => columns[`${i < 3 ? "e" : "g"}${COMPONENTS[i]}`] = e);
   stressToVoigt(stress).forEach((s, i) => columns[`s${COMPONENTS[i]}`] = s);
   columns.mises = vonMises(stress);
-  for (const [name, value] of Object.entries(specimen.measures())) columns[name] ??= value;
+  const measures = withoutCauses(specimen.measures());
+  for (const [name, value] of Object.entries(measures)) columns[name] ??= value;
   return columns;
 }
 

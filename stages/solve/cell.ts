@@ -10,6 +10,7 @@ import {
   tolerance,
 } from "../../src/fullfield/settings.ts";
 import { anyCell } from "../../src/geometry/cell.ts";
+import { withoutCauses } from "../../src/materials/extrapolation.ts";
 import { material, phases } from "../../src/materials/spec.ts";
 import { strainToVoigt, stressToVoigt, vonMises } from "../../src/numerics/mandel.ts";
 import { typedArray } from "../../src/schema/fields.ts";
@@ -38,7 +39,7 @@ function present(local: LocalFields, n: number): Record<string, Float64Array> {
     mises[i] = vonMises(here.stress);
   }
   const finite: Record<string, Float64Array> = n === 9 ? { F: local.strain, P: local.stress } : {};
-  return { ...local.measures, ...finite, strain, stress, mises };
+  return { ...withoutCauses(local.measures), ...finite, strain, stress, mises };
 }
 
 export default defineStage({

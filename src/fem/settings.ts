@@ -5,11 +5,12 @@ import { SHAPES } from "../geometry/shapes.ts";
 import { Topology } from "../geometry/topology.ts";
 import { columnDimension } from "../schema/columns.ts";
 import { InputError, type Path } from "../schema/errors.ts";
-import { number, quantity, type Table, table, typedArray } from "../schema/fields.ts";
+import { number, quantity, type Table, table } from "../schema/fields.ts";
 import { isOnePoint } from "./element_geometry.ts";
 import { fieldsSchema } from "./fields.ts";
 import { type Amplitude, loading } from "./loading.ts";
 import { Loads } from "./loads.ts";
+import { outlinePaths, type Paths, type Sample } from "./paths.ts";
 import { requireIntegration } from "./solid.ts";
 import { AXES, placeName, requireHeld } from "./supports.ts";
 import { Timeline } from "./timeline.ts";
@@ -79,33 +80,11 @@ export const solveOutputs = {
     .describe("The mesh with nodal displacement, and element stress, strain and measures."),
 };
 
-const floats = typedArray(Float64Array);
-
-/** The schema of the strain history of every integration point. */
-export const pathsSchema = z.object({
-  kinematics: z.enum(["small", "finite"]),
-  dimension: z.int(),
-  /** x, y and z of each point. */
-  positions: floats,
-  /** For each accepted increment, its end and temperature. */
-  time: floats,
-  temperature: floats,
-  /** For each increment, each point's displacement gradient and Cauchy stress, row-major. */
-  gradient: floats,
-  stress: floats,
-  /** Where materials are turned, each point's rotation, whose columns are the material's axes. */
-  axes: floats.optional(),
-});
-
-/** The strain history of every integration point. */
-export type Paths = z.output<typeof pathsSchema>;
-
-/** The output that holds it. */
-export const pathsOutput = pathsSchema.optional()
-  .describe("With fields: all, the history of every integration point, for solve/recover.");
-
 /** The results of a structure's solve. */
-export type Solution = z.output<z.ZodObject<typeof solveOutputs>> & { paths?: Paths };
+export type Solution = z.output<z.ZodObject<typeof solveOutputs>> & {
+  paths?: Paths;
+  sample?: Sample;
+};
 
 /** A stand-in for the results, with their sets, columns and kinds of field. */
 export function outlineSolution(
@@ -121,8 +100,6 @@ export function outlineSolution(
     names.flatMap((name) => AXES.slice(0, dimension).map((axis) => `${name}.${kind}${axis}`));
   const rising = (names: string[]): Table =>
     Object.fromEntries(names.map((name) => [name, [0, 1]]));
-  const none = new Float64Array();
-  const record = { positions: none, time: none, temperature: none, gradient: none, stress: none };
   const leading = loading.arcLength ? ["time", "loadFactor"] : ["time"];
   return {
     reactions: vectors(loaded),
@@ -133,7 +110,7 @@ export function outlineSolution(
     iterations: 1,
     convergence: rising(["step", "time", "iteration", "residual", "innerResidual", "relative"]),
     ...fields !== "none" && { fields: { mesh, frames: [] } },
-    ...fields === "all" && { paths: { kinematics, dimension, ...record } },
+    ...fields === "all" && { paths: outlinePaths(kinematics, dimension) },
   };
 }
 

@@ -1,9 +1,9 @@
 import { z } from "../../src/schema/zod.ts";
 import { phaseMaterials } from "../../src/fem/resolved_structure.ts";
+import { pathsOutput } from "../../src/fem/paths.ts";
 import {
   checkStructure,
   outlineSolution,
-  pathsOutput,
   solveInputs,
   solveOutputs,
 } from "../../src/fem/settings.ts";

@@ -1,10 +1,10 @@
 import { z } from "../../src/schema/zod.ts";
 import { formula } from "../../src/expression/formula.ts";
 import { phaseMaterials } from "../../src/fem/resolved_structure.ts";
+import { pathsOutput } from "../../src/fem/paths.ts";
 import {
   checkStructure,
   outlineSolution,
-  pathsOutput,
   solveInputs,
   solveOutputs,
 } from "../../src/fem/settings.ts";

@@ -1,10 +1,10 @@
 import { z } from "../../src/schema/zod.ts";
 import { formula } from "../../src/expression/formula.ts";
+import { pathsOutput } from "../../src/fem/paths.ts";
 import {
   checkElements,
   checkStructure,
   outlineSolution,
-  pathsOutput,
   solidInputs,
   solveInputs,
   solveOutputs,

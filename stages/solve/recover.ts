@@ -1,6 +1,6 @@
 import { z } from "../../src/schema/zod.ts";
 import { fieldsSchema, type Frame } from "../../src/fem/fields.ts";
-import { type Paths, pathsSchema } from "../../src/fem/settings.ts";
+import { type Paths, pathsSchema } from "../../src/fem/paths.ts";
 import { createNonlinearCell, labelsOf } from "../../src/fullfield/cells.ts";
 import type { ResolvedCell } from "../../src/fullfield/resolved_cell.ts";
 import {
@@ -14,6 +14,7 @@ import {
 import { anyCell, type Cell, cellMesh } from "../../src/geometry/cell.ts";
 import type { Mesh } from "../../src/geometry/mesh.ts";
 import { boundsOf } from "../../src/geometry/topology.ts";
+import { withoutCauses } from "../../src/materials/extrapolation.ts";
 import { inPhaseOrder, material, phases } from "../../src/materials/spec.ts";
 import { dot, product, transposed } from "../../src/numerics/dense.ts";
 import { COMPONENTS, strainToVoigt, stressToVoigt, vonMises } from "../../src/numerics/mandel.ts";
@@ -63,7 +64,7 @@ function frameOf(cell: ResolvedCell, mesh: Mesh, time: number): Frame {
   const displacement = cell.fluctuation?.().map((w, at) =>
     w + dot(mesh.coordinates.subarray(at - at % 3, at - at % 3 + 3), H.subarray(3 * (at % 3)))
   );
-  const measures = { vonMises: equivalent, ...local.measures };
+  const measures = { vonMises: equivalent, ...withoutCauses(local.measures) };
   return { time, ...displacement && { displacement }, stress, strain, measures };
 }
 

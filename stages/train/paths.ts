@@ -1,5 +1,5 @@
 import { z } from "../../src/schema/zod.ts";
-import { pathsSchema } from "../../src/fem/settings.ts";
+import { pathsSchema } from "../../src/fem/paths.ts";
 import { CITATIONS } from "../../src/methods/hyper_reduced/data.ts";
 import { seed, upstream } from "../../src/schema/fields.ts";
 import { defineStage } from "../../src/schema/stage.ts";

@@ -1,6 +1,6 @@
 /** Training paths from the structure that the model is meant for (section 2.5). */
 import { kmeans } from "ml-kmeans";
-import type { Paths } from "../../fem/settings.ts";
+import type { Paths } from "../../fem/paths.ts";
 import { FULL_COMPONENTS } from "../../materials/load_path.ts";
 import { product, transposed } from "../../numerics/dense.ts";
 import { addSpherical, COMPONENTS, WEIGHTS } from "../../numerics/mandel.ts";

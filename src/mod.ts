@@ -25,4 +25,4 @@ export {
 export { InputError } from "./schema/errors.ts";
 export { file, quantity, rows, table } from "./schema/fields.ts";
 export type { Figure } from "./schema/figure.ts";
-export { defineStage, type Stage, type StageContext } from "./schema/stage.ts";
+export { defineStage, Rejection, type Stage, type StageContext } from "./schema/stage.ts";

@@ -236,9 +236,30 @@ export function frequencySweep(frequencies: number[], amplitude: number): LoadPa
   return builder;
 }
 
+/** A path that one stage received, or built, and hands to another. */
+const reduced: z.ZodType<LoadPath> = z.strictObject({
+  kinematics: z.enum(["small", "finite"]).optional(),
+  legs: z.array(z.strictObject({
+    targets: z.array(
+      z.strictObject({ index: z.int().min(0).max(8), isStress: z.boolean(), value: z.number() }),
+    ),
+    temperature: z.number().min(0).optional(),
+    steps: count,
+    duration: z.number().min(0),
+    oscillation: z.strictObject({ index: z.int(), frequency: z.number(), legs: count }).optional(),
+  })).min(1),
+}).refine(
+  ({ kinematics, legs }) => {
+    const size = kinematics === "finite" ? 9 : kinematics ? 6 : 0;
+    return legs.every(({ targets }) => targets.every(({ index }) => index < size));
+  },
+  "prescribes components that its kinematics do not have",
+);
+
 /** The input `path`. */
 export function loadPath(): z.ZodType<LoadPath> {
   return z.unknown().transform(checked((value: unknown, issues) => {
+    if (Object(value).legs?.[0]?.targets) return schemaContext().parse(reduced, value, issues);
     if (typeof value !== "string" && !(Array.isArray(value) && value.length > 0)) {
       throw new InputError(
         `${value === undefined ? "is missing; give" : "must be"} a list of legs, such as ` +

@@ -23,7 +23,6 @@ export interface FileHooks {
 
 /** The schema context of one pipeline. */
 export class Reducer implements SchemaContext {
-  readonly inputFiles: InputFiles;
   private readonly laws = new Map<string, LoadedLaw | InputError>();
   private readonly tables = new Map<string, Record<string, unknown>[]>();
   private readonly tableLines = new Map<string, number[]>();
@@ -32,10 +31,9 @@ export class Reducer implements SchemaContext {
   constructor(
     readonly folder: string,
     readonly units: UnitSystem,
-    private readonly hooks: FileHooks = {},
-  ) {
-    this.inputFiles = new InputFiles(folder, hooks.beforeRead);
-  }
+    readonly hooks: FileHooks = {},
+    readonly inputFiles: InputFiles = new InputFiles(folder, hooks.beforeRead),
+  ) {}
 
   /**
    * The reduced value, or what is wrong. Schemas cannot wait, so laws load between attempts.
@@ -118,8 +116,8 @@ export class Reducer implements SchemaContext {
     return convert(value, dimension, this.units);
   }
 
-  readFile(path: string): InputFile {
-    return this.inputFiles.file(path);
+  readFile(path: string, limit?: number): InputFile {
+    return this.inputFiles.file(path, limit);
   }
 
   readFiles(path: string): InputFile[] {
@@ -128,7 +126,7 @@ export class Reducer implements SchemaContext {
 
   readRows(path: string, columns?: readonly string[]): Record<string, unknown>[] {
     const id = JSON.stringify([path, columns]);
-    const { bytes } = this.inputFiles.file(path, MAX_TABLE_BYTES);
+    const { bytes } = this.readFile(path, MAX_TABLE_BYTES);
     if (!this.tables.has(id)) {
       const table = readCsv({ name: path, bytes });
       this.tables.set(id, rowsOf(table, columns));

@@ -1,6 +1,33 @@
 import type { z } from "./zod.ts";
 import type { Figure } from "./figure.ts";
 
+/** How to ask for another stage's result. */
+export interface AskOptions {
+  /** What progress, messages and records call the task; by default its `uses`. */
+  name?: string;
+  /** Whether to leave its warnings to the asker, who finds them with `detailsOf`. */
+  quiet?: boolean;
+}
+
+/** What is known of an asked task besides its outputs. Only its warnings may shape an output. */
+export interface AskDetails {
+  /** How long it computed, with all that it asked for, whichever run that was in. */
+  seconds: number;
+  /** The same in processor time, summed over threads. */
+  cpuSeconds: number;
+  timings: Record<string, number>;
+  warnings: string[];
+}
+
+/** An asked stage called `reject`. */
+export class Rejection extends Error {
+  override readonly name = "Rejection";
+
+  constructor(message: string, readonly outputs: Record<string, unknown>) {
+    super(message);
+  }
+}
+
 /** What a running stage can do besides returning its outputs. */
 export interface StageContext {
   /** How many threads the stage may keep busy. Results must not depend on it. */
@@ -15,6 +42,22 @@ export interface StageContext {
   reject(message: string): void;
   /** Keeps a measured time for `figures`. Unlike an output, it may differ from run to run. */
   timing(name: string, seconds: number): void;
+  /**
+   * The outputs of another stage, which runs as a task of its own. Asks that are open together run
+   * in parallel, and are answered together, in the order that they were made. While it waits, the
+   * asker may be ended and later run again from its start, with the answers at hand.
+   * @param uses As in a pipeline.
+   * @param inputs As under `with:`, without expressions. They may hold this stage's own inputs and
+   * the outputs of earlier asks.
+   * @throws InputError with a path into `inputs`, SolverFailure, Rejection, or a plain Error.
+   */
+  ask(
+    uses: string,
+    inputs: Record<string, unknown>,
+    options?: AskOptions,
+  ): Promise<Record<string, unknown>>;
+  /** The times and warnings of the task whose outputs `ask` gave. */
+  detailsOf(outputs: object): AskDetails;
 }
 
 /** A stage type. */
@@ -47,6 +90,14 @@ export interface Stage<In extends z.ZodType = z.ZodType, Out extends z.ZodType =
     inputs: z.output<In>,
     timings: Record<string, number>,
   ): Figure[] | Promise<Figure[]>;
+  /**
+   * For a stage that measures a model against a reference itself and gives the output `error`: the
+   * two, each with its time for the same work. The summary and the report quote their ratio.
+   */
+  speedUp?(
+    outputs: z.output<Out>,
+    timings: Record<string, number>,
+  ): Record<"candidate" | "reference", { name: string; seconds?: number }>;
 }
 
 /** Declares a stage type. Export the result as the module's default. */

@@ -80,6 +80,8 @@ async function compute(job: Job, { store, threads, progress }: Workplace): Promi
         product.warnings.push(message);
       }
     },
+    ask: () => Promise.reject(new Error("this runner cannot answer asks")),
+    detailsOf: () => ({ seconds: 0, cpuSeconds: 0, timings: {}, warnings: [] }),
     reject: (message) => void (product.rejected = message),
     timing: (name, seconds) => void ((product.timings ??= {})[name] = seconds),
   });

@@ -92,8 +92,12 @@ export async function step<In extends z.ZodType, Out extends z.ZodType>(
 ): Promise<z.output<Out>> {
   const ignore = (): void => {};
   const silent = { progress: ignore, write: ignore, warn: ignore, reject: ignore, timing: ignore };
+  const refuse = (): never => {
+    throw new Error("a step cannot ask for other stages");
+  };
   stage.check?.(inputs);
-  return stage.outputs.parse(await stage.run(inputs, { threads, ...silent }));
+  const context = { threads, ...silent, ask: refuse, detailsOf: refuse };
+  return stage.outputs.parse(await stage.run(inputs, context));
 }
 
 /** A function that computes on its first call only. */

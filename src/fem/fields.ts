@@ -16,6 +16,15 @@ import type { RecordArrays } from "./point_record.ts";
 
 const floats = typedArray(Float64Array);
 
+const nodal = z.object({
+  stress: floats,
+  strain: floats,
+  measures: z.record(z.string(), floats),
+});
+
+/** Fields at the nodes, with the rows of `regionNodes`. */
+export type NodalFields = z.output<typeof nodal>;
+
 const frame = z.object({
   time: z.number(),
   /** x, y and z for each node. Every solve of a structure has it; the voxel solver does not. */
@@ -26,6 +35,8 @@ const frame = z.object({
   strain: floats,
   /** One number for each element: `vonMises`, at finite strain `P11` to `P33`, and the laws' measures. */
   measures: z.record(z.string(), floats),
+  /** Stress, strain, `vonMises` and the laws' measures, recovered at the nodes of each region. */
+  nodal: nodal.optional(),
 });
 
 /** The fields at one time. */

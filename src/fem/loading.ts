@@ -100,7 +100,9 @@ const given = z.strictObject({
     quantity("temperature", { min: 0 }).transform((value) => [{ time: 0, value }]),
     curve(quantity("temperature", { min: 0 })),
   ]).optional().describe("A uniform temperature: one value, or rows of [time, value]."),
-  watch: z.array(place).default([]).describe("More sets whose displacement enters the history."),
+  watch: z.array(place).default([]).describe(
+    "Places whose displacement and stress enter the history.",
+  ),
   arcLength: z.union([
     z.boolean().transform((on) => on ? arcLength.parse({}) : undefined),
     arcLength,

@@ -12,7 +12,7 @@ import {
   type Response,
   traitsOf,
 } from "../materials/material.ts";
-import type { Mesh, Shape } from "../geometry/mesh.ts";
+import type { Mesh } from "../geometry/mesh.ts";
 import { SHAPES } from "../geometry/shapes.ts";
 import { boundsOf, type Lists } from "../geometry/topology.ts";
 import { maxAbs } from "../numerics/dense.ts";
@@ -22,16 +22,7 @@ import { fromMandel } from "../numerics/tensor.ts";
 import type { Conditions, ElementModel, Local } from "./assembly.ts";
 import { type Domain, ElementGeometry, pointsOf } from "./element_geometry.ts";
 import { GradientOperator } from "./gradient_operator.ts";
-import { shapeFunctions } from "./shape_functions.ts";
-
-/** The shape that each quadratic one's corners make. */
-const PRESSURE_SHAPES: Partial<Record<Shape, Shape>> = {
-  tri6: "tri3",
-  quad8: "quad4",
-  quad9: "quad4",
-  tet10: "tet4",
-  hex20: "hex8",
-};
+import { cornerShape, shapeFunctions } from "./shape_functions.ts";
 
 /** Nodes beyond the mesh's, whose first dof is a further unknown and whose others are unused. */
 export interface ExtraNodes {
@@ -176,7 +167,7 @@ export class MixedElements implements ElementModel {
     }));
     this.operator = new GradientOperator(new ElementGeometry(domain), domain.dimension, []);
     this.weights = domain.shapes.map((shape) =>
-      pointsOf(shape, false).map(({ xi }) => shapeFunctions(PRESSURE_SHAPES[shape]!, xi).values)
+      pointsOf(shape, false).map(({ xi }) => shapeFunctions(cornerShape(shape), xi).values)
     );
     const length = boundsOf(domain.coordinates).extent /
       domain.elements.count ** (1 / domain.dimension);

@@ -4,6 +4,12 @@ import { determinant, timesTranspose, UNIT } from "../numerics/tensor.ts";
 import { type Domain, type ElementGeometry, firstPoints } from "./element_geometry.ts";
 import type { PointValues } from "./mean_dilatation.ts";
 
+/** Row-major displacement gradients and Cauchy stresses. */
+export interface Tensors {
+  gradient: Float64Array;
+  stress: Float64Array;
+}
+
 /** Row-major tensors of the last evaluation, in shared memory. */
 export interface RecordArrays {
   /** Each element's mean displacement gradient. */
@@ -12,18 +18,21 @@ export interface RecordArrays {
   stress: Float64Array;
   /** Each element's mean of the stress that works on the gradient, if asked for. */
   nominal?: Float64Array;
-  /** The gradient and Cauchy stress at each integration point, if asked for. */
-  points?: { gradient: Float64Array; stress: Float64Array };
+  /** The tensors at each integration point, from which those at nodes are recovered. */
+  samples?: Tensors;
+  /** The same arrays, where their history is to be kept. */
+  points?: Tensors;
 }
 
-/** Room for the record of a domain. */
-export function createRecord(domain: Domain, { points = false } = {}): RecordArrays {
-  const pair = (n: number): RecordArrays => ({
+/** Room for the record of a domain: with `sampled`, for its integration points too. */
+export function createRecord(domain: Domain, sampled?: { points?: boolean }): RecordArrays {
+  const pair = (n: number): Tensors => ({
     gradient: sharedFloats(9 * n),
     stress: sharedFloats(9 * n),
   });
   const { count } = domain.elements;
-  return { ...pair(count), points: points ? pair(firstPoints(domain)[count]) : undefined };
+  const samples = sampled && pair(firstPoints(domain)[count]);
+  return { ...pair(count), samples, points: sampled?.points ? samples : undefined };
 }
 
 /** Writes the record of the element that the geometry has selected. */
@@ -39,7 +48,7 @@ export class PointRecord {
 
   /** Takes the gradients and the stresses that work on them. */
   write(element: number, firstPoint: number, values: PointValues): void {
-    const { F, finite, geometry, arrays: { gradient, stress, nominal, points } } = this;
+    const { F, finite, geometry, arrays: { gradient, stress, nominal, samples } } = this;
     const at = 9 * element;
     for (let a = 0; a < 9; a++) gradient[at + a] = stress[at + a] = 0;
     nominal?.fill(0, at, at + 9);
@@ -57,9 +66,9 @@ export class PointRecord {
         stress[at + a] += share * kirchhoff[a];
       }
       for (let a = 0; nominal && a < 9; a++) nominal[at + a] += share * values.P[q][a];
-      for (let a = 0; points && a < 9; a++) {
-        points.gradient[9 * (firstPoint + q) + a] = H[a];
-        points.stress[9 * (firstPoint + q) + a] = kirchhoff[a] / J;
+      for (let a = 0; samples && a < 9; a++) {
+        samples.gradient[9 * (firstPoint + q) + a] = H[a];
+        samples.stress[9 * (firstPoint + q) + a] = kirchhoff[a] / J;
       }
     }
     for (let a = 0; finite && a < 9; a++) stress[at + a] /= meanJ;

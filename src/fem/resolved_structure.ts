@@ -94,5 +94,6 @@ export async function resolvedStructure(
       solid === mesh && !isMeshCell(cell) ? solid : dropIslands(solid, loading, warn),
   }, given);
   const pores = 1 - volumeOf(structure.mesh) / volumeOf(envelope);
-  return { ...structure, envelope, tiling: { ...tiling, porosity: pores > 1e-9 ? pores : 0 } };
+  const porosity = pores > 1e-9 ? pores : 0;
+  return { ...structure, envelope, isResolved: true, tiling: { ...tiling, porosity } };
 }

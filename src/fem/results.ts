@@ -4,7 +4,8 @@ import type { Equilibrium } from "./equilibrium.ts";
 import { elementFields, type Frame, nodalField } from "./fields.ts";
 import { History } from "./history.ts";
 import { PointHistories } from "./point_histories.ts";
-import type { Solution, SolveSettings } from "./settings.ts";
+import type { Solution, SolveSettings, Stresses } from "./settings.ts";
+import { StressReport } from "./stress_report.ts";
 import type { SolveContext, Structure } from "./structure.ts";
 import { AXES } from "./supports.ts";
 import type { Observer } from "./time_stepping.ts";
@@ -12,6 +13,7 @@ import type { Observer } from "./time_stepping.ts";
 /** The observer that keeps the history, the residuals and the fields. */
 export class Results implements Observer {
   private readonly history: History;
+  private readonly stresses?: StressReport;
   private readonly frames: Frame[] = [];
   private readonly convergence: Solution["convergence"] = {};
   private readonly points: PointHistories;
@@ -26,6 +28,13 @@ export class Results implements Observer {
     const { structure, settings } = problem;
     this.history = new History(equilibrium, structure.mesh.dimension, !!settings.loading.arcLength);
     this.points = new PointHistories(equilibrium, problem, context.warn);
+    const { samples } = structure.record;
+    const finite = settings.kinematics === "finite";
+    this.stresses = samples && new StressReport(
+      { ...structure, samples, finite, loads: equilibrium.system.loads },
+      settings.loading.watch,
+      this.history.table,
+    );
   }
 
   accepted(step: number): void {
@@ -47,6 +56,7 @@ export class Results implements Observer {
 
   finished(fraction: number, note: string): void {
     this.history.addRow();
+    this.stresses?.addRow(this.equilibrium.conditions.time);
     if (this.problem.settings.fields === "all") this.frames.push(this.frame());
     this.context.progress(fraction, note);
   }
@@ -59,10 +69,11 @@ export class Results implements Observer {
       displacement: nodalField(mesh, this.equilibrium.u, mesh.dimension),
       ...fields,
       measures: { ...fields.measures, ...withoutCauses(measures()) },
+      ...this.stresses && { nodal: this.stresses.nodal.fields() },
     };
   }
 
-  solution(): Solution {
+  solution(): Solution & Partial<Stresses> {
     const { history, convergence, iterations, equilibrium } = this;
     const { structure: { mesh }, settings: { fields } } = this.problem;
     const frames = fields === "final" ? [this.frame()] : this.frames;
@@ -70,9 +81,12 @@ export class Results implements Observer {
       { name },
     ) => [name, AXES.map((axis) => history.table[`${name}.u${axis}`]?.at(-1) ?? 0)]);
     if (convergence.innerResidual.every((inner) => inner === 0)) delete convergence.innerResidual;
+    const doubt = !this.problem.structure.isResolved && this.stresses?.doubt();
+    if (doubt) this.context.warn(doubt);
     return {
       reactions: history.reactions,
       displacements: Object.fromEntries(displacements),
+      ...this.stresses?.outputs(),
       history: history.table,
       curve: history.curve(),
       unknowns: equilibrium.residual.length,

@@ -3,6 +3,7 @@ import { z } from "../schema/zod.ts";
 import type { Mesh, Shape } from "../geometry/mesh.ts";
 import { SHAPES } from "../geometry/shapes.ts";
 import { Topology } from "../geometry/topology.ts";
+import { COMPONENTS } from "../numerics/mandel.ts";
 import { columnDimension } from "../schema/columns.ts";
 import { InputError, type Path } from "../schema/errors.ts";
 import { number, quantity, type Table, table } from "../schema/fields.ts";
@@ -77,14 +78,42 @@ export const solveOutputs = {
   iterations: z.int().describe("Newton iterations in all accepted increments."),
   convergence: table(columnDimension).describe("The residual at each of those iterations."),
   fields: fieldsSchema.optional()
-    .describe("The mesh with nodal displacement, and element stress, strain and measures."),
+    .describe("The mesh with its displacement, stress, strain and measures."),
 };
+
+const voigt = z.array(quantity("stress"));
+
+/** The further outputs of a solve that recovers the stress at its nodes. */
+export const stressOutputs = {
+  stresses: z.record(z.string(), voigt)
+    .describe("The final stress at each watched place, in Voigt order; see SET.s11, … too."),
+  peak: z.object({
+    vonMises: quantity("stress"),
+    position: z.array(quantity("length")),
+    singular: z.boolean(),
+    error: z.number(),
+    stress: voigt,
+    region: z.string(),
+    time: quantity("time"),
+  }).describe(
+    "The node with the highest von Mises stress, in the most stressed step. Where it is singular, " +
+      "as at the edge of a clamp, a finer mesh only raises it.",
+  ),
+  meshError: z.number()
+    .describe("The gap between recovered and raw stress in that step, in the relative L2 norm."),
+};
+
+/** What a solve says of the stress at its nodes. */
+export type Stresses = z.output<z.ZodObject<typeof stressOutputs>>;
 
 /** The results of a structure's solve. */
 export type Solution = z.output<z.ZodObject<typeof solveOutputs>> & {
   paths?: Paths;
   sample?: Sample;
 };
+
+/** The same, with the stress at the nodes. */
+export type RecoveredSolution = Solution & Stresses;
 
 /** A stand-in for the results, with their sets, columns and kinds of field. */
 export function outlineSolution(
@@ -111,6 +140,23 @@ export function outlineSolution(
     convergence: rising(["step", "time", "iteration", "residual", "innerResidual", "relative"]),
     ...fields !== "none" && { fields: { mesh, frames: [] } },
     ...fields === "all" && { paths: outlinePaths(kinematics, dimension) },
+  };
+}
+
+/** The same, for a solve that recovers the stress at its nodes. */
+export function outlineRecovered(mesh: Mesh, settings: SolveSettings): RecoveredSolution {
+  const solution = outlineSolution(mesh, settings);
+  const watched = settings.loading.watch.map(placeName);
+  const stress = COMPONENTS.map(() => 1);
+  for (const name of watched) {
+    for (const ij of COMPONENTS) solution.history[`${name}.s${ij}`] = [0, 1];
+  }
+  const place = { position: [1, 1, 1], singular: false, region: mesh.regions[0] };
+  return {
+    ...solution,
+    stresses: Object.fromEntries(watched.map((name) => [name, stress])),
+    peak: { vonMises: 1, error: 1, stress, time: 1, ...place },
+    meshError: 1,
   };
 }
 

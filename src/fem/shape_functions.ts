@@ -62,3 +62,23 @@ export function shapeFunctions(shape: Shape, xi: ArrayLike<number>): ShapeValues
   });
   return { values, derivatives };
 }
+
+const CORNER_SHAPES: Partial<Record<Shape, Shape>> = {
+  line3: "line2",
+  tri6: "tri3",
+  quad8: "quad4",
+  quad9: "quad4",
+  tet10: "tet4",
+  hex20: "hex8",
+};
+
+/** The shape that an element's corners make. */
+export function cornerShape(shape: Shape): Shape {
+  return CORNER_SHAPES[shape] ?? shape;
+}
+
+/** The quadratic shape on a linear one's corners, or else the shape itself. */
+export function quadraticShape(shape: Shape): Shape {
+  return (Object.keys(CORNER_SHAPES) as Shape[]).find((own) => CORNER_SHAPES[own] === shape) ??
+    shape;
+}

@@ -7,7 +7,7 @@ import type { Layout } from "../numerics/sparse/solver.ts";
 import { InputError } from "../schema/errors.ts";
 import type { AssemblyPlan } from "./assembly_plan.ts";
 import type { DofMap } from "./constraints.ts";
-import { type Domain, ElementGeometry } from "./element_geometry.ts";
+import { type Domain, ElementGeometry, firstPoints } from "./element_geometry.ts";
 import type { States } from "./solid_element.ts";
 
 /** How an element samples its strain. */
@@ -63,27 +63,64 @@ export function layoutOf(
   };
 }
 
-/** Each element's mean of each measure of the committed states; zero where its law has none. */
-export function elementMeasures(
+/** Each measure of the committed states at each integration point; zero where its law has none. */
+export function pointMeasures(
   domain: Domain,
   materials: Material[],
   { start, committed }: States,
 ): Record<string, Float64Array> {
   const { count, regionOf } = domain.elements;
+  const first = firstPoints(domain);
   const lists = materials.map((material) => Object.entries(material.measures ?? {}));
   const fields: Record<string, Float64Array> = {};
-  for (const [name] of lists.flat()) fields[name] ??= new Float64Array(count);
-  if (Object.keys(fields).length === 0) return fields;
-  const geometry = new ElementGeometry(domain);
+  for (const [name] of lists.flat()) fields[name] ??= new Float64Array(first[count]);
   for (let e = 0; e < count; e++) {
     const { stateSize } = materials[regionOf[e]];
     for (const [name, measure] of lists[regionOf[e]]) {
-      const { points, data } = geometry.select(e);
-      for (let q = 0, at = start[e]; q < points; q++, at += stateSize) {
-        fields[name][e] += data[geometry.at(q)] * measure(committed.subarray(at, at + stateSize));
+      for (let point = first[e], at = start[e]; point < first[e + 1]; point++, at += stateSize) {
+        fields[name][point] = measure(committed.subarray(at, at + stateSize));
       }
-      fields[name][e] /= geometry.volume();
     }
   }
   return fields;
+}
+
+/** The plastic strain at the elastic limit. */
+const YIELDED = 1e-4;
+
+/** Whether each region has a point beyond its elastic limit. */
+export function yieldedRegions(
+  { elements: { count, regionOf } }: Domain,
+  materials: (Material | undefined)[],
+  { start, committed }: States,
+): boolean[] {
+  const yielded = materials.map(() => false);
+  for (let e = 0; e < count; e++) {
+    const { stateSize = 0, measures } = materials[regionOf[e]] ?? {};
+    const flow = measures?.plasticStrain ?? measures?.slip;
+    for (let at = start[e]; flow && !yielded[regionOf[e]] && at < start[e + 1]; at += stateSize) {
+      yielded[regionOf[e]] = flow(committed.subarray(at, at + stateSize)) > YIELDED;
+    }
+  }
+  return yielded;
+}
+
+/** Each element's mean of those measures. */
+export function elementMeasures(
+  domain: Domain,
+  materials: Material[],
+  states: States,
+): Record<string, Float64Array> {
+  const fields = Object.entries(pointMeasures(domain, materials, states));
+  if (fields.length === 0) return {};
+  const geometry = new ElementGeometry(domain);
+  const means = fields.map(() => new Float64Array(domain.elements.count));
+  for (let e = 0, first = 0; e < domain.elements.count; e++, first += geometry.points) {
+    const { points, data } = geometry.select(e);
+    fields.forEach(([, values], m) => {
+      for (let q = 0; q < points; q++) means[m][e] += data[geometry.at(q)] * values[first + q];
+      means[m][e] /= geometry.volume();
+    });
+  }
+  return Object.fromEntries(fields.map(([name], m) => [name, means[m]]));
 }

@@ -9,7 +9,7 @@ import { firstPoints, pointPositions } from "./element_geometry.ts";
 import { MixedElements, pressureNodes } from "./mixed_element.ts";
 import { createRecord } from "./point_record.ts";
 import { sectionOf, type SolidSettings } from "./settings.ts";
-import { domainOf, elementMeasures } from "./solid.ts";
+import { domainOf, elementMeasures, pointMeasures, yieldedRegions } from "./solid.ts";
 import { createStates, SolidElements } from "./solid_element.ts";
 import { createMaterials, type MaterialPlan, type SolidRecipe } from "./solid_job.ts";
 import type { Structure } from "./structure.ts";
@@ -80,7 +80,12 @@ export async function solidStructure(
   const recipe: SolidRecipe = { formulation, materials: materialRecipe, states, record };
 
   const linear = materials.every((material) => material.stiffness);
-  const nested = parts.materials.specs.some(({ spec }) => "phases" in spec);
+  const { specs, specOf } = parts.materials;
+  // A composite whose matrix has yielded may still be far from any limit.
+  const plain = materials.map((own, region) =>
+    "phases" in specs[specOf[region]].spec ? undefined : own
+  );
+  const nested = plain.includes(undefined);
   const work = firstPoints(domain).at(-1)! + states.trial.length / 8;
   const threaded = linear ? work > 20 * WORTH_THREADS : nested || work > WORTH_THREADS;
   const solid = (own: Material[]): SolidElements =>
@@ -103,5 +108,7 @@ export async function solidStructure(
     axes: axesOf(parts.materials),
     commit: () => states.committed.set(states.trial),
     measures: () => elementMeasures(domain, materials, states),
+    pointMeasures: () => pointMeasures(domain, materials, states),
+    yielded: () => yieldedRegions(domain, plain, states),
   };
 }

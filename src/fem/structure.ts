@@ -13,16 +13,17 @@ import { describePoint, type Domain } from "./element_geometry.ts";
 import { Equilibrium } from "./equilibrium.ts";
 import { type Load, Loads } from "./loads.ts";
 import type { ExtraNodes } from "./mixed_element.ts";
+import type { PointSource } from "./nodal_stress.ts";
 import type { RecordArrays } from "./point_record.ts";
 import { Results } from "./results.ts";
-import type { Solution, SolveSettings } from "./settings.ts";
+import type { RecoveredSolution, Solution, SolveSettings, Stresses } from "./settings.ts";
 import { layoutOf } from "./solid.ts";
 import { AXES, requireHeld } from "./supports.ts";
 import { stepThroughTime } from "./time_stepping.ts";
 import { Timeline } from "./timeline.ts";
 
 /** A mesh with its elements' equations. */
-export interface Structure {
+export interface Structure extends Pick<PointSource, "pointMeasures" | "yielded"> {
   mesh: Mesh;
   topology: Topology;
   domain: Domain;
@@ -30,6 +31,8 @@ export interface Structure {
   envelope?: Mesh;
   model: ElementModel;
   extraNodes?: ExtraNodes;
+  /** Whether the mesh is that of a cell, on which the user cannot choose where to refine. */
+  isResolved?: boolean;
   /** Loads that only these elements can take. */
   extraLoads?: Load[];
   /** Sees the last equilibrium. */
@@ -57,7 +60,7 @@ export async function solveStructure(
   structure: Structure,
   settings: SolveSettings & { switchBranches?: boolean },
   context: SolveContext,
-): Promise<Solution> {
+): Promise<Solution & Partial<Stresses>> {
   const { mesh, topology, domain: { section }, envelope, globals, crew } = structure;
   const { loading, tolerance, solver: { method, extrapolate, ...iteration } } = settings;
   const { threads } = context;
@@ -123,4 +126,11 @@ export async function solveStructure(
   structure.finished?.(equilibrium);
   warnOfExtrapolation(structure.measures(), context.warn);
   return results.solution();
+}
+
+/** The same, for a structure whose record has samples. */
+export function solveAndRecover(
+  ...given: Parameters<typeof solveStructure>
+): Promise<RecoveredSolution> {
+  return solveStructure(...given) as Promise<RecoveredSolution>;
 }

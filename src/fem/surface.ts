@@ -20,6 +20,7 @@ interface SurfacePoint extends QuadraturePoint {
 /** An outer face. */
 export class SurfacePatch {
   readonly nodes: number[];
+  readonly element: number;
   private readonly rule: QuadraturePoint[];
   /** The section, negative where the node order makes the normal point inwards. */
   private readonly scale: number;
@@ -30,6 +31,7 @@ export class SurfacePatch {
     section: number,
   ) {
     this.nodes = face.nodes;
+    this.element = face.element;
     this.rule = face.shape ? quadrature(face.shape, 1) : END;
     const around = topology.nodesOf(face.element);
     const [{ derivatives }] = quadrature(topology.shapeOf(face.element));

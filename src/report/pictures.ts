@@ -45,7 +45,8 @@ function categoryColour(index: number): number[] {
 
 /** One colour bar for all these pictures. */
 export function commonSpan(pictures: Picture[]): Span {
-  const spans = pictures.map(({ values }) => {
+  const spans = pictures.map((picture) => {
+    const { values } = picture;
     const stride = Math.ceil(values.length / 2e5);
     const sorted = Float64Array.from(
       { length: Math.ceil(values.length / stride) },
@@ -53,7 +54,10 @@ export function commonSpan(pictures: Picture[]): Span {
     )
       .filter(Number.isFinite).sort();
     const skipped = Math.floor(OUTLIERS * sorted.length);
-    return [0, skipped, -1 - skipped, -1].map((at) => sorted.at(at) ?? 0);
+    const span = [0, skipped, -1 - skipped, -1].map((at) => sorted.at(at) ?? 0);
+    const peak = picture.kind === "polygons" && picture.peak;
+    if (!peak) return span;
+    return [span[0], span[0], peak.singular ? span[2] : values[peak.point], values[peak.point]];
   });
   const [least, low] = [0, 1].map((i) => Math.min(...spans.map((span) => span[i])));
   const [high, most] = [2, 3].map((i) => Math.max(...spans.map((span) => span[i])));
@@ -101,6 +105,23 @@ function image({ width, values, light }: Raster, colourOf: (value: number) => nu
   return pngUrl(pixels, width);
 }
 
+/** A ring about the peak, dashed if that is out of sight. */
+function ring({ peak, width }: Raster): Content {
+  if (!peak) return "";
+  const [x, y] = [WIDTH / 2 + (peak.x - width / 2) / SHARPNESS, 6 + peak.y / SHARPNESS];
+  return markup`<circle cx="${x.toFixed(1)}" cy="${
+    y.toFixed(1)
+  }" r="5" fill="none" stroke="#d62728" stroke-width="1.5" stroke-dasharray="${
+    peak.hidden ? 2 : 0
+  }"/>`;
+}
+
+function peakNote(figure: Picture, { peak }: Raster): string {
+  if (figure.kind !== "polygons" || !figure.peak) return "";
+  const notes = [figure.peak.singular && "singular", peak!.hidden && "hidden"].filter(Boolean);
+  return `; ring: ${[rounded(figure.values[figure.peak.point], 4), ...notes].join(", ")}`;
+}
+
 /** A picture. Its colour bar, if it has one, covers `span`. */
 export function drawPicture(figure: Picture, units: UnitSystem, span?: Span): Markup {
   const { colour, title } = figure;
@@ -111,13 +132,14 @@ export function drawPicture(figure: Picture, units: UnitSystem, span?: Span): Ma
   const [width, height] = [raster.width / SHARPNESS, raster.height / SHARPNESS];
   const solid = raster.extent.length === 3;
   const extent = `${raster.extent.map((length) => rounded(length, 3)).join(" × ")} ${units.length}`;
-  const note = `${extent}; ${
-    solid ? `z up${figure.kind === "voxels" ? ", one corner cut away" : ""}` : "x right, y up"
-  }`;
+  const view = solid
+    ? `z up${figure.kind === "voxels" ? ", one corner cut away" : ""}`
+    : "x right, y up";
+  const note = `${extent}; ${view}${peakNote(figure, raster)}`;
   const shown = (colourOf: (value: number) => number[]): Markup =>
     markup`<image x="${(WIDTH - width) / 2}" y="6" width="${width}" height="${height}" href="${
       image(raster, colourOf)
-    }"/><text x="${WIDTH / 2}" y="${
+    }"/>${ring(raster)}<text x="${WIDTH / 2}" y="${
       height + 22
     }" text-anchor="middle" fill="#5b6675">${note}</text>`;
   if ("names" in colour) {

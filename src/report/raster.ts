@@ -9,6 +9,8 @@ export interface Raster {
   light: Float32Array;
   /** The extent of what is drawn along x, y and, if it is solid, z. */
   extent: number[];
+  /** The column and row of the figure's peak, and whether it lies out of sight. */
+  peak?: { x: number; y: number; hidden: boolean };
 }
 
 /** The room for a picture, in pixels. */
@@ -129,61 +131,80 @@ export function renderVoxels(figure: Voxels, room: Room): Raster {
 
 /** Half the width of a line, and the radius of a dot, in pixels. */
 const PEN = 1.5;
+/** How many pixels behind the surface a point is out of sight. */
+const HIDDEN = 6;
+
+/** A point's column, row, depth and value. */
+type Corner = number[];
 
 function normalOf(points: ArrayLike<number>, polygon: ArrayLike<number>): number[] {
-  const [a, b] = [1, 2].map((k) =>
+  const [a, b] = [1, 2].map((third) => Math.floor(third * polygon.length / 3)).map((k) =>
     [0, 1, 2].map((i) => points[3 * polygon[k] + i] - points[3 * polygon[0] + i])
   );
   return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 }
 
 /** Polygons, lines and dots, the nearer hiding the farther. */
-export function renderPolygons({ points, polygons, values }: Polygons, room: Room): Raster {
+export function renderPolygons(figure: Polygons, room: Room): Raster {
+  const { points, polygons, values, smooth } = figure;
   const { extent } = boundsOf(points);
   const solid = extent[2] > 0;
   const { screen, raster } = project(points, solid ? OBLIQUE : FLAT, room, 2 * PEN);
   const { width, height } = raster;
   const depths = new Float32Array(width * height).fill(-Infinity);
-  let [value, light] = [0, 1];
-  const paint = (x: number, y: number, depth: number): void => {
+  let light = 1;
+  const paint = (x: number, y: number, depth: number, value: number): void => {
     const pixel = x + width * y;
     if (x < 0 || x >= width || !(depth >= depths[pixel])) return;
     [depths[pixel], raster.values[pixel], raster.light[pixel]] = [depth, value, light];
   };
-  const corner = (node: number): Float64Array => screen.subarray(3 * node, 3 * node + 3);
-  const triangle = (a: Float64Array, b: Float64Array, c: Float64Array): void => {
+  const triangle = (a: Corner, b: Corner, c: Corner): void => {
     const area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1]);
     for (let y = Math.floor(Math.min(a[1], b[1], c[1])); y < Math.max(a[1], b[1], c[1]); y++) {
       for (let x = Math.floor(Math.min(a[0], b[0], c[0])); x < Math.max(a[0], b[0], c[0]); x++) {
         const s = ((x + 0.5 - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (y + 0.5 - a[1])) / area;
         const t = ((b[0] - a[0]) * (y + 0.5 - a[1]) - (x + 0.5 - a[0]) * (b[1] - a[1])) / area;
         if (Math.min(s, t, 1 - s - t) >= -1e-9) {
-          paint(x, y, a[2] + s * (b[2] - a[2]) + t * (c[2] - a[2]));
+          const blend = (i: number): number => a[i] + s * (b[i] - a[i]) + t * (c[i] - a[i]);
+          paint(x, y, blend(2), blend(3));
         }
       }
     }
   };
-  const stroke = (a: Float64Array, b: Float64Array, radius: number): void => {
+  const stroke = (a: Corner, b: Corner, radius: number): void => {
     const steps = Math.ceil(Math.hypot(b[0] - a[0], b[1] - a[1]));
     for (let step = 0; step <= steps; step++) {
-      const [x, y, depth] = a.map((start, i) => start + (b[i] - start) * (step && step / steps));
+      const [x, y, depth, value] = a.map((start, i) =>
+        start + (b[i] - start) * (step && step / steps)
+      );
       for (let j = Math.round(y - radius); j < y + radius; j++) {
         for (let i = Math.round(x - radius); i < x + radius; i++) {
-          if (Math.hypot(i + 0.5 - x, j + 0.5 - y) <= radius) paint(i, j, depth);
+          if (Math.hypot(i + 0.5 - x, j + 0.5 - y) <= radius) paint(i, j, depth, value);
         }
       }
     }
   };
   polygons.forEach((polygon, p) => {
-    value = values[p];
-    if (Number.isNaN(value)) return;
+    const corners = Array.from(polygon, (point): Corner => [
+      ...screen.subarray(3 * point, 3 * point + 3),
+      values[smooth ? point : p],
+    ]);
+    if (Number.isNaN(corners[0][3])) return;
     light = solid && polygon.length > 2 ? brightness(normalOf(points, polygon)) : 1;
-    if (polygon.length < 3) {
-      stroke(corner(polygon[0]), corner(polygon[polygon.length - 1]), PEN * (3 - polygon.length));
-    }
-    for (let k = 2; k < polygon.length; k++) {
-      triangle(corner(polygon[0]), corner(polygon[k - 1]), corner(polygon[k]));
+    if (corners.length < 3) stroke(corners[0], corners.at(-1)!, PEN * (3 - corners.length));
+    else if (smooth && corners.length > 3) {
+      // A fan about the centre favours no diagonal.
+      const centre = corners[0].map((_, i) =>
+        corners.reduce((sum, corner) => sum + corner[i], 0) / corners.length
+      );
+      corners.forEach((corner, k) => triangle(centre, corners.at(k - 1)!, corner));
+    } else {
+      for (let k = 2; k < corners.length; k++) triangle(corners[0], corners[k - 1], corners[k]);
     }
   });
-  return { ...raster, extent: extent.slice(0, solid ? 3 : 2) };
+  const drawn = { ...raster, extent: extent.slice(0, solid ? 3 : 2) };
+  if (!figure.peak) return drawn;
+  const [x, y, depth] = screen.subarray(3 * figure.peak.point);
+  const hidden = depths[Math.floor(x) + width * Math.floor(y)] > depth + HIDDEN;
+  return { ...drawn, peak: { x, y, hidden } };
 }

@@ -61,6 +61,10 @@ export interface Polygons {
   points: ArrayLike<number>;
   polygons: ArrayLike<number>[];
   values: ArrayLike<number>;
+  /** Whether `values` has one for each point instead, to be blended across the polygons. */
+  smooth?: boolean;
+  /** The point with the highest value, to be ringed. Unless it is singular, the colours reach it. */
+  peak?: { point: number; singular: boolean };
   colour: Colouring;
 }
 

@@ -1,8 +1,10 @@
 /** What the stages that write cells, meshes and fields share. */
 import { z } from "../../src/schema/zod.ts";
-import { fieldsSchema, type Frame } from "../../src/fem/fields.ts";
+import { fieldsSchema, type Frame, type NodalFields } from "../../src/fem/fields.ts";
+import { highestRows, pickRows, regionNodes, splitMesh } from "../../src/fem/region_nodes.ts";
 import type { NamedArray } from "../../src/formats/vtk/writer.ts";
 import { type Mesh, meshSchema } from "../../src/geometry/mesh.ts";
+import { listElements } from "../../src/geometry/topology.ts";
 import { type VoxelCell, voxelCellSchema } from "../../src/geometry/voxel_cell.ts";
 import { InputError } from "../../src/schema/errors.ts";
 import { typedArray, upstream } from "../../src/schema/fields.ts";
@@ -25,6 +27,10 @@ export const exportInputs = {
     .describe("A structure's mesh to write."),
   result: upstream("a solve, such as =macro for a solve/… stage", solved).optional()
     .describe("A solve that has kept its fields."),
+  split: z.boolean().optional().describe(
+    "Whether each region gets its own nodes, so that nodal stress can jump at interfaces. " +
+      "Otherwise a node there shows its more highly stressed side.",
+  ),
 };
 
 /** The outputs of a stage that writes files. */
@@ -46,7 +52,7 @@ export interface Snapshot {
 }
 
 /** Refuses inputs that say too little or too much. */
-export function checkExport({ cell, mesh, result }: ExportInputs): void {
+export function checkExport({ cell, mesh, result, split }: ExportInputs): void {
   if (!cell && !mesh && !result) {
     throw new InputError("has nothing to write; give cell, mesh or result");
   }
@@ -57,6 +63,9 @@ export function checkExport({ cell, mesh, result }: ExportInputs): void {
   if (mesh && (cell || result) || cell && hasMesh) {
     const other = result ? "result" : "cell";
     throw new InputError(`has no effect beside ${other}; remove it`, [mesh ? "mesh" : "cell"]);
+  }
+  if (split && !hasMesh) {
+    throw new InputError("acts only on the result of a structure's solve; remove it", ["split"]);
   }
   if (result && !hasMesh && !cell) {
     throw new InputError("is missing; give the cell that the result was solved on", ["cell"]);
@@ -98,9 +107,19 @@ function named(fields: Record<string, Float64Array>, count: number): NamedArray[
   });
 }
 
+/** The recovered fields as nodalStress, nodalVonMises and so on, in some rows or in all. */
+function nodalArrays({ stress, strain, measures }: NodalFields, rows?: Uint32Array): NamedArray[] {
+  return named({ stress, strain, ...measures }, stress.length / 6).map((array) => ({
+    ...array,
+    name: `nodal${array.name[0].toUpperCase()}${array.name.slice(1)}`,
+    ...rows &&
+      { values: pickRows(array.values as Float64Array, array.components?.length ?? 1, rows) },
+  }));
+}
+
 /** The geometry, and the fields on it at each time that was kept. */
 export function contentsOf(
-  { cell, mesh, result }: ExportInputs,
+  { cell, mesh, result, split }: ExportInputs,
 ): { geometry: VoxelCell | Mesh; snapshots: Snapshot[] } {
   const fields = result?.fields;
   if (!fields) return { geometry: (cell ?? mesh)!, snapshots: [] };
@@ -109,12 +128,20 @@ export function contentsOf(
     return { geometry: cell!, snapshots: [{ time: 0, cells, points: [] }] };
   }
   const { mesh: geometry, frames } = fields as { mesh: Mesh; frames: Frame[] };
-  const snapshots = frames.map(({ time, displacement: values, stress, strain, measures }) => ({
-    time,
-    cells: named({ stress, strain, ...measures }, stress.length / 6),
-    points: values ? [{ name: "displacement", values, components: [..."xyz"] }] : [],
-  }));
-  return { geometry, snapshots };
+  const nodes = regionNodes(geometry, listElements(geometry));
+  const snapshots = frames.map(({ time, displacement, stress, strain, measures, nodal }) => {
+    const values = displacement && split ? pickRows(displacement, 3, nodes.nodeOf) : displacement;
+    const rows = nodal && !split ? highestRows(nodes, nodal.measures.vonMises) : undefined;
+    return {
+      time,
+      cells: named({ stress, strain, ...measures }, stress.length / 6),
+      points: [
+        ...values ? [{ name: "displacement", values, components: [..."xyz"] }] : [],
+        ...nodal ? nodalArrays(nodal, rows) : [],
+      ],
+    };
+  });
+  return { geometry: split ? splitMesh(geometry, nodes) : geometry, snapshots };
 }
 
 /** What tells the files of a time series apart: "_01", "_02", …, or nothing for a single one. */

@@ -84,11 +84,13 @@ const MEASURES: [string[], string, Dimension][] = [
 export function measureFigures(
   geometry: Geometry,
   measures: Record<string, Float64Array>,
+  paint?: ReturnType<typeof painter>,
 ): Figure[] {
-  const paint = painter(geometry);
   return MEASURES.flatMap(([names, label, dimension]) => {
     const values = names.map((name) => measures[name]).find(Boolean);
-    return values?.some((value) => value !== 0) ? paint(label, values, { label, dimension }) : [];
+    return values?.some((value) => value !== 0)
+      ? (paint ??= painter(geometry))(label, values, { label, dimension })
+      : [];
   });
 }
 

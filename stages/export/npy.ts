@@ -49,7 +49,9 @@ export default defineStage({
     phases: z.array(z.string()).describe("The name of each number in phase.npy."),
   }),
   check(given) {
-    if (!given.arrays || given.cell || given.mesh || given.result) checkExport(given);
+    if (!given.arrays || given.cell || given.mesh || given.result || given.split) {
+      checkExport(given);
+    }
   },
   run(given, context) {
     const files: string[] = [];

@@ -28,6 +28,7 @@ const inputs = z.strictObject({
   cell: orDrawn("a cell, such as =cell for a cell/… stage", exportInputs.cell),
   mesh: orDrawn("a mesh, such as =beam for a structure/… stage", exportInputs.mesh),
   result: orDrawn("a solve, such as =macro for a solve/… stage", exportInputs.result),
+  split: exportInputs.split,
   name: fileStem.optional().describe("The files' name; cell, mesh or fields by default."),
 });
 
@@ -40,9 +41,12 @@ interface Contents {
   frames: { time: number; data: Attributes }[];
 }
 
-function drawingOf({ cell, mesh, result }: Given): Drawing | undefined {
+function drawingOf({ cell, mesh, result, split }: Given): Drawing | undefined {
   const given = [cell, mesh, result].filter((input) => input !== undefined);
   const drawing = given.find((input) => "drawing" in input)?.drawing;
+  if (drawing && split) {
+    throw new InputError("has no effect on struts and atoms; remove it", ["split"]);
+  }
   if (!drawing || given.length === 1) return drawing;
   throw new InputError("writes struts and atoms on their own; give one of cell, mesh and result");
 }

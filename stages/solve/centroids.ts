@@ -3,9 +3,10 @@ import { phaseMaterials } from "../../src/fem/resolved_structure.ts";
 import { pathsOutput } from "../../src/fem/paths.ts";
 import {
   checkStructure,
-  outlineSolution,
+  outlineRecovered,
   solveInputs,
   solveOutputs,
+  stressOutputs,
 } from "../../src/fem/settings.ts";
 import { requireIntegration } from "../../src/fem/solid.ts";
 import { labelsOf } from "../../src/fullfield/cells.ts";
@@ -65,6 +66,7 @@ loading:
   }),
   outputs: z.object({
     ...solveOutputs,
+    ...stressOutputs,
     paths: pathsOutput,
     centroids: z.int().describe("At how many strains the cell was solved."),
     evaluations: table((column) => column === "time" ? "time" : "none").describe(
@@ -78,7 +80,7 @@ loading:
     }).optional().describe("The point nearest to at."),
   }),
   outline: (given) => ({
-    ...outlineSolution(given.mesh, given),
+    ...outlineRecovered(given.mesh, given),
     centroids: 0,
     evaluations: {},
     ...given.at &&

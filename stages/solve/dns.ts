@@ -4,10 +4,11 @@ import {
   checkElements,
   checkStructure,
   checkSwitching,
-  outlineSolution,
+  outlineRecovered,
   solidInputs,
   solveInputs,
   solveOutputs,
+  stressOutputs,
   switchBranchesInput,
 } from "../../src/fem/settings.ts";
 import { anyCell, isMeshCell, VOXEL_SHAPES } from "../../src/geometry/cell.ts";
@@ -42,6 +43,7 @@ loading:
   }),
   outputs: z.object({
     ...solveOutputs,
+    ...stressOutputs,
     tiling: z.object({
       origin: z.array(quantity("length")),
       size: z.array(quantity("length")),
@@ -51,7 +53,7 @@ loading:
   }),
   threaded: true,
   outline: (given) => ({
-    ...outlineSolution(given.mesh, given),
+    ...outlineRecovered(given.mesh, given),
     tiling: { ...tilingOf(given), porosity: 0 },
   }),
   check(given) {
@@ -64,9 +66,9 @@ loading:
     checkSwitching(given);
   },
   async run(given, context) {
-    const { solveStructure } = await import("../../src/fem/structure.ts");
+    const { solveAndRecover } = await import("../../src/fem/structure.ts");
     const structure = await resolvedStructure(given, (message) => context.warn(message));
-    return { ...await solveStructure(structure, given, context), tiling: structure.tiling };
+    return { ...await solveAndRecover(structure, given, context), tiling: structure.tiling };
   },
   figures: solveFigures,
 });

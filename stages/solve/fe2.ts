@@ -4,9 +4,10 @@ import { phaseMaterials } from "../../src/fem/resolved_structure.ts";
 import { pathsOutput } from "../../src/fem/paths.ts";
 import {
   checkStructure,
-  outlineSolution,
+  outlineRecovered,
   solveInputs,
   solveOutputs,
+  stressOutputs,
 } from "../../src/fem/settings.ts";
 import { requireIntegration } from "../../src/fem/solid.ts";
 import { meshCellInputs } from "../../src/fullfield/settings.ts";
@@ -56,6 +57,7 @@ loading:
   }),
   outputs: z.object({
     ...solveOutputs,
+    ...stressOutputs,
     paths: pathsOutput,
     cellUnknowns: z.int().describe("The size of one cell's system."),
     cellFactorizations: z.int().describe("Cell systems solved in all accepted increments."),
@@ -65,7 +67,7 @@ loading:
   }),
   threaded: true,
   outline: (given) => ({
-    ...outlineSolution(given.mesh, given),
+    ...outlineRecovered(given.mesh, given),
     cellUnknowns: 0,
     cellFactorizations: 0,
     ...given.fluctuations && { fluctuations: new Float64Array() },

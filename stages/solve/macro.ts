@@ -4,10 +4,11 @@ import { pathsOutput } from "../../src/fem/paths.ts";
 import {
   checkElements,
   checkStructure,
-  outlineSolution,
+  outlineRecovered,
   solidInputs,
   solveInputs,
   solveOutputs,
+  stressOutputs,
 } from "../../src/fem/settings.ts";
 import type { MaterialPlan } from "../../src/fem/solid_job.ts";
 import { mesh } from "../../src/geometry/mesh.ts";
@@ -66,10 +67,11 @@ loading:
   inputs,
   outputs: z.object({
     ...solveOutputs,
+    ...stressOutputs,
     paths: pathsOutput,
   }),
   threaded: true,
-  outline: (given) => outlineSolution(given.mesh, given),
+  outline: (given) => outlineRecovered(given.mesh, given),
   check(given) {
     planMaterials(given);
     checkElements(given.mesh, given);
@@ -77,14 +79,14 @@ loading:
   },
   async run(given, context) {
     const { solidStructure } = await import("../../src/fem/solid_structure.ts");
-    const { solveStructure } = await import("../../src/fem/structure.ts");
+    const { solveAndRecover } = await import("../../src/fem/structure.ts");
     const parts = {
       mesh: given.mesh,
       grading: given.grading,
       materials: planMaterials(given),
       points: given.fields === "all",
     };
-    return solveStructure(await solidStructure(parts, given), given, context);
+    return solveAndRecover(await solidStructure(parts, given), given, context);
   },
   figures: solveFigures,
 });

@@ -28,3 +28,16 @@ export function voxels(grid, phases, phaseAt) {
   );
   return { grid, size: [1, 1, 1], phases, labels, phaseOf: Uint32Array.from(phases.keys()) };
 }
+
+/** NAFEMS LE1, the elliptic membrane, on a mapped mesh. Its s22 at D is 92.7. */
+export async function ellipticMembrane(divisions, element) {
+  const mesh = await box([1, 1], divisions, element, { sets: { D: { x: 0, y: 0 } } });
+  const X = mesh.coordinates;
+  for (let at = 0; at < X.length; at += 3) {
+    const [s, angle] = [X[at], X[at + 1] * Math.PI / 2];
+    X.set([(2000 + 1250 * s) * Math.cos(angle), (1000 + 1750 * s) * Math.sin(angle)], at);
+  }
+  const boundary = [{ at: "ymin", fix: "y" }, { at: "ymax", fix: "x" }, { at: "xmax", pressure: -10 }];
+  const material = { law: "elastic", E: 210000, nu: 0.3 };
+  return { mesh, material, plane: "stress", loading: { boundary, watch: ["D"] } };
+}

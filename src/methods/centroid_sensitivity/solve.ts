@@ -8,10 +8,10 @@ import {
 } from "../../fem/element_geometry.ts";
 import { GradientOperator } from "../../fem/gradient_operator.ts";
 import { createRecord } from "../../fem/point_record.ts";
-import { sectionOf, type Solution, type SolveSettings } from "../../fem/settings.ts";
+import { type RecoveredSolution, sectionOf, type SolveSettings } from "../../fem/settings.ts";
 import { domainOf } from "../../fem/solid.ts";
 import { createStates, SolidElements } from "../../fem/solid_element.ts";
-import { type SolveContext, solveStructure } from "../../fem/structure.ts";
+import { solveAndRecover, type SolveContext } from "../../fem/structure.ts";
 import type { Mesh } from "../../geometry/mesh.ts";
 import { Topology, withoutStrayNodes } from "../../geometry/topology.ts";
 import { addScaled } from "../../numerics/dense.ts";
@@ -37,7 +37,7 @@ export interface CentroidSettings extends Approximation {
 }
 
 /** The results, with those of the centroids. */
-export interface CentroidSolution extends Solution {
+export interface CentroidSolution extends RecoveredSolution {
   centroids: number;
   evaluations: Table;
   probe?: { position: number[]; stressError: number; tangentError: number; nodes: Float64Array };
@@ -138,7 +138,7 @@ export async function solveWithCentroids(
   });
   const traits = { globals: 0, symmetric: true, linear: false, commit() {} };
   const parts = { mesh, topology, domain, model, record, measures, ...traits };
-  const solution = await solveStructure(parts, settings, context).catch((error) => {
+  const solution = await solveAndRecover(parts, settings, context).catch((error) => {
     if (!(error instanceof SolverFailure)) throw error;
     throw new SolverFailure(`${error.message}; a smaller radius or a higher order may help`);
   });

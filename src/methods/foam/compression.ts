@@ -96,7 +96,11 @@ export async function compressBetweenPlates(
     mesh: { ...mesh, sets: { ...mesh.sets, ...pins(mesh) } },
     materials: phaseMaterials(cell, phases),
   }, settings);
-  const { reactions, fields } = await solveStructure(structure, settings, context);
+  const { reactions, fields } = await solveStructure(
+    { ...structure, isResolved: true },
+    settings,
+    context,
+  );
   const load = -reactions.zmax[2] / (width * depth);
   const stresses = perUnitLoad(
     fields!.frames.at(-1)!.stress.map((s, i) => s * WEIGHTS[i % 6]),

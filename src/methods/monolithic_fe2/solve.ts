@@ -3,9 +3,9 @@ import { spread } from "../../fem/constraints.ts";
 import { type Domain, ElementGeometry, firstPoints } from "../../fem/element_geometry.ts";
 import { nodalField } from "../../fem/fields.ts";
 import { createRecord } from "../../fem/point_record.ts";
-import { sectionOf, type Solution, type SolveSettings } from "../../fem/settings.ts";
+import { type RecoveredSolution, sectionOf, type SolveSettings } from "../../fem/settings.ts";
 import { domainOf } from "../../fem/solid.ts";
-import { type SolveContext, solveStructure } from "../../fem/structure.ts";
+import { solveAndRecover, type SolveContext } from "../../fem/structure.ts";
 import type { Mesh } from "../../geometry/mesh.ts";
 import { Topology, withoutStrayNodes } from "../../geometry/topology.ts";
 import { load } from "../../numerics/dense.ts";
@@ -21,7 +21,7 @@ const MAX_BYTES = 16e9;
 const WORTH_THREADS = 2000;
 
 /** The results, with those of the cells. */
-export interface TwoScaleSolution extends Solution {
+export interface TwoScaleSolution extends RecoveredSolution {
   cellUnknowns: number;
   cellFactorizations: number;
   fluctuations?: Float64Array;
@@ -125,7 +125,7 @@ export async function solveTwoScales(
   const cells = new Cells(model, domain, settings.fields === "all");
   const { storage } = cells;
   const threaded = domain.elements.count * model.cell.solids.length > WORTH_THREADS;
-  const solution = await solveStructure(
+  const solution = await solveAndRecover(
     {
       mesh,
       topology,

@@ -1,0 +1,196 @@
+/** The stress at watched places, the peak, and how far the mesh lets one trust them. */
+import type { Topology } from "../geometry/topology.ts";
+import { addScaled } from "../numerics/dense.ts";
+import { COMPONENTS, stressToVoigt, vonMises } from "../numerics/mandel.ts";
+import type { Table } from "../schema/fields.ts";
+import { describePoint } from "./element_geometry.ts";
+import type { Loads, Place } from "./loads.ts";
+import { NodalStress, type PointSource, vonMisesAt } from "./nodal_stress.ts";
+import type { Stresses } from "./settings.ts";
+import { quadraticShape } from "./shape_functions.ts";
+import { elementsAt, isNearSingularity } from "./singular.ts";
+import { placeName } from "./supports.ts";
+
+/** Gaps between recovered and raw stress that earn a warning: over the mesh, and at one place. */
+const DOUBTFUL = { mesh: 0.3, place: 0.1 };
+
+/** A watched place. */
+interface Gauge {
+  name: string;
+  /** The elements at its nodes. */
+  elements: number[];
+  /** The rows of the recovered field with their shares; of a list of rows, the highest counts. */
+  parts: { rows: number[]; share: number }[];
+}
+
+/** A node's von Mises stress, and its largest gap to the raw one in the elements there. */
+interface Spot {
+  node: number;
+  gap: number;
+}
+
+/** The step with the highest stress so far. */
+interface Worst {
+  /** Its highest von Mises stress at an integration point. */
+  level: number;
+  time: number;
+  row: number;
+  stress: Float64Array;
+  meshError: number;
+  peak: Spot;
+  watched: (Spot & { name: string })[];
+}
+
+const percent = (share: number): string => `${Math.round(100 * share)}%`;
+
+/** Follows a solve, step by step. */
+export class StressReport {
+  readonly nodal: NodalStress;
+  private readonly gauges: Gauge[];
+  private worst?: Worst;
+
+  /** Adds columns to the history's `table`, which must hold only the unloaded state. */
+  constructor(
+    private readonly source: PointSource & { topology: Topology; loads: Loads },
+    watch: string[][],
+    private readonly table: Table,
+  ) {
+    this.nodal = new NodalStress(source);
+    const names = watch.map(placeName);
+    this.gauges = source.loads.places.filter(({ name }) => names.includes(name))
+      .map((place) => this.gauge(place));
+    for (const { name } of this.gauges) for (const ij of COMPONENTS) table[`${name}.s${ij}`] = [0];
+  }
+
+  private rowOf(element: number, node: number): number {
+    const { topology } = this.source;
+    const at = topology.elements.start[element] + topology.nodesOf(element).indexOf(node);
+    return this.nodal.recovery.nodes.rows[at];
+  }
+
+  private gauge({ name, surface, area, shares }: Place): Gauge {
+    const { topology } = this.source;
+    const parts = surface.length > 0
+      ? surface.flatMap((patch) =>
+        patch.areas().map((part, a) => ({
+          rows: [this.rowOf(patch.element, patch.nodes[a])],
+          share: part / area,
+        }))
+      )
+      : [...shares].map(([node, share]) => ({
+        rows: [...new Set(elementsAt(topology, [node]).map((e) => this.rowOf(e, node)))],
+        share,
+      }));
+    return { name, elements: elementsAt(topology, shares.keys()), parts };
+  }
+
+  /** Takes the accepted state at the end of a step. */
+  addRow(time: number): void {
+    const { nodal, gauges, table } = this;
+    const level = nodal.highest().reduce((a, b) => Math.max(a, b));
+    const isWorst = level >= (1 - 1e-6) * (this.worst?.level ?? 0);
+    if (!isWorst && gauges.length === 0) return;
+    const some = isWorst ? undefined : [...new Set(gauges.flatMap(({ elements }) => elements))];
+    const stress = nodal.stress(some);
+    for (const { name, parts } of gauges) {
+      const mean = new Float64Array(6);
+      for (const { rows, share } of parts) {
+        const row = highestRow(stress, rows);
+        addScaled(mean, share, stress.subarray(6 * row, 6 * row + 6));
+      }
+      stressToVoigt(mean).forEach((value, i) => table[`${name}.s${COMPONENTS[i]}`].push(value));
+    }
+    if (!isWorst) return;
+    const row = highestRow(stress, nodal.recovery.nodes.nodeOf.keys());
+    const yielded = this.source.yielded?.();
+    const spot = (row: number): Spot => this.spot(stress, row, yielded);
+    this.worst = {
+      level,
+      time,
+      row,
+      stress: stress.slice(6 * row, 6 * row + 6),
+      meshError: nodal.recovery.relativeGap(nodal.sampled, stress),
+      peak: spot(row),
+      watched: gauges.filter(({ parts }) => parts.length === 1)
+        .map(({ name, parts }) => ({ name, ...spot(highestRow(stress, parts[0].rows)) })),
+    };
+  }
+
+  /** A node on the surface may have one element, and so no gap of its own: its neighbours count. */
+  private spot(stress: Float64Array, row: number, yielded?: boolean[]): Spot {
+    const { recovery, sampled } = this.nodal;
+    const { topology } = this.source;
+    const { start, regionOf } = topology.elements;
+    const [node, region] = [recovery.nodes.nodeOf[row], recovery.nodes.regionOf[row]];
+    let gap = 0;
+    // Where a region has yielded, its law bounds the stress, whatever the mesh.
+    for (const element of yielded?.[region] ? [] : elementsAt(topology, [node])) {
+      if (regionOf[element] !== region) continue;
+      const own = recovery.extrapolate(element, sampled);
+      recovery.nodes.rows.subarray(start[element], start[element + 1]).forEach((other, a) => {
+        gap = Math.max(gap, Math.abs(vonMisesAt(own, a) - vonMisesAt(stress, other)));
+      });
+    }
+    return { node, gap };
+  }
+
+  /** The outputs. */
+  outputs(): Stresses {
+    const { table, source, source: { mesh } } = this;
+    const { time, row, stress, meshError, peak: { node, gap } } = this.worst!;
+    const last = ({ name }: Gauge): number[] =>
+      COMPONENTS.map((ij) => table[`${name}.s${ij}`].at(-1)!);
+    return {
+      stresses: Object.fromEntries(this.gauges.map((gauge) => [gauge.name, last(gauge)])),
+      peak: {
+        vonMises: vonMises(stress),
+        position: [...mesh.coordinates.subarray(3 * node, 3 * node + 3)],
+        singular: isNearSingularity(source, source.loads, node),
+        error: gap && gap / vonMises(stress),
+        stress: stressToVoigt(stress),
+        region: mesh.regions[this.nodal.recovery.nodes.regionOf[row]],
+        time,
+      },
+      meshError,
+    };
+  }
+
+  /** Why the mesh is too coarse, if it is. Refining does not help at a singularity. */
+  doubt(): string | undefined {
+    const { source, source: { mesh } } = this;
+    const { stress, meshError, peak, watched } = this.worst!;
+    const remedy = quadraticRemedy(mesh);
+    if (meshError > DOUBTFUL.mesh) {
+      return `the mesh is too coarse: its stresses are uncertain by about ${percent(meshError)} ` +
+        `overall, and it may be too stiff; refine it${remedy}`;
+    }
+    const spots = [
+      ...watched.map((spot) => ({ ...spot, what: `the stress at "${spot.name}"` })),
+      {
+        ...peak,
+        what: `the peak stress at ${describePoint(mesh.coordinates, peak.node, mesh.dimension)}`,
+      },
+    ];
+    const rough = spots.find(({ node, gap }) =>
+      gap > DOUBTFUL.place * vonMises(stress) && !isNearSingularity(source, source.loads, node)
+    );
+    return rough &&
+      `${rough.what} is uncertain by about ${percent(rough.gap / vonMises(stress))} of the peak; ` +
+        `refine the mesh there${remedy}`;
+  }
+}
+
+function highestRow(stress: Float64Array, rows: Iterable<number>): number {
+  let [best, highest] = [0, -1];
+  for (const row of rows) {
+    const value = vonMisesAt(stress, row);
+    if (value > highest) [best, highest] = [row, value];
+  }
+  return best;
+}
+
+function quadraticRemedy({ blocks }: PointSource["mesh"]): string {
+  const better = blocks.map(({ shape }) => quadraticShape(shape))
+    .find((shape, b) => shape !== blocks[b].shape);
+  return better ? `, or use ${better} elements` : "";
+}

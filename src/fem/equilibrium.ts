@@ -130,7 +130,7 @@ export class Equilibrium<S extends Driven = System> {
    * The residual that rounding alone may cause. Displacements beyond the structure's size count
    * only while that is negligible, or an iterate that has run away would pass.
    */
-  private rounding(): number {
+  rounding(): number {
     const { assembly: { plan: { matrix }, map: { dofOf } }, roundingLength, extent } = this.system;
     this.diagonal ??= this.residual.map((_, i) => matrix.values[entryIndex(matrix, i, i)]);
     let all = 0;

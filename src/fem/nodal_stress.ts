@@ -47,15 +47,15 @@ export class NodalStress {
     };
   }
 
-  /** The highest von Mises stress among each region's points. */
+  /** The highest von Mises stress among each element's points. */
   highest(): Float64Array {
-    const { mesh, domain: { elements: { count, regionOf } } } = this.source;
+    const { count } = this.source.domain.elements;
     const { firstPoint } = this.recovery;
-    const highest = new Float64Array(mesh.regions.length);
+    const highest = new Float64Array(count);
     for (let e = 0; e < count; e++) {
       for (let point = firstPoint[e]; point < firstPoint[e + 1]; point++) {
         this.sampled.read(mandel, point);
-        highest[regionOf[e]] = Math.max(highest[regionOf[e]], vonMises(mandel));
+        highest[e] = Math.max(highest[e], vonMises(mandel));
       }
     }
     return highest;
@@ -69,7 +69,11 @@ export class NodalStress {
     const stress = this.recovery.recover(this.sampled, some);
     const yielded = this.source.yielded?.();
     if (!yielded?.includes(true)) return stress;
-    const highest = this.highest();
+    const { regionOf } = this.source.domain.elements;
+    const highest = yielded.map(() => 0);
+    this.highest().forEach((level, e) =>
+      highest[regionOf[e]] = Math.max(highest[regionOf[e]], level)
+    );
     this.recovery.nodes.regionOf.forEach((region, row) => {
       const factor = yielded[region] ? highest[region] / vonMisesAt(stress, row) : 1;
       for (let i = 0; factor < 1 && i < 6; i++) stress[6 * row + i] *= factor;

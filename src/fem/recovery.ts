@@ -61,13 +61,14 @@ const MAX_WIDTH = 6;
 export class Recovery {
   readonly nodes: RegionNodes;
   readonly firstPoint: Uint32Array;
+  /** Of the elements. */
+  readonly volumes: Float64Array;
   private readonly fits: Fit[];
   /** How many elements meet in each row. */
   private readonly valence: Uint32Array;
   private readonly sample = new Float64Array(MAX_WIDTH);
   private readonly samples = new Float64Array(MAX_POINTS * MAX_WIDTH);
   private readonly own = new Float64Array(MAX_POINTS * MAX_WIDTH);
-  private volumes?: Float64Array;
 
   constructor(mesh: Mesh, private readonly domain: Domain) {
     this.nodes = regionNodes(mesh, domain.elements);
@@ -75,6 +76,10 @@ export class Recovery {
     this.fits = domain.shapes.map((shape) => fitOf(shape, domain.reduced));
     this.valence = new Uint32Array(this.nodes.nodeOf.length);
     for (const row of this.nodes.rows) this.valence[row]++;
+    const geometry = new ElementGeometry(domain);
+    this.volumes = new Float64Array(domain.elements.count).map((_, e) =>
+      geometry.select(e).volume()
+    );
   }
 
   /** One element's own values at its nodes, which last until the next call. */
@@ -120,9 +125,8 @@ export class Recovery {
    * recovered one: the error estimate of Zienkiewicz and Zhu (1987).
    */
   relativeGap(field: Sampled, recovered: Float64Array): number {
-    const { nodes: { rows }, domain: { elements: { count, start, blockOf } } } = this;
+    const { volumes, nodes: { rows }, domain: { elements: { count, start, blockOf } } } = this;
     const { width } = field;
-    const volumes = this.volumes ??= this.elementVolumes();
     const [smooth, gap] = [new Float64Array(MAX_POINTS), new Float64Array(MAX_POINTS)];
     let [gaps, whole] = [0, 0];
     for (let e = 0; e < count; e++) {
@@ -138,11 +142,6 @@ export class Recovery {
       }
     }
     return whole > 0 ? Math.sqrt(gaps / whole) : 0;
-  }
-
-  private elementVolumes(): Float64Array {
-    const geometry = new ElementGeometry(this.domain);
-    return new Float64Array(this.domain.elements.count).map((_, e) => geometry.select(e).volume());
   }
 }
 

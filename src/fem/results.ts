@@ -31,7 +31,13 @@ export class Results implements Observer {
     const { samples } = structure.record;
     const finite = settings.kinematics === "finite";
     this.stresses = samples && new StressReport(
-      { ...structure, samples, finite, loads: equilibrium.system.loads },
+      {
+        ...structure,
+        samples,
+        finite,
+        loads: equilibrium.system.loads,
+        rounding: () => equilibrium.rounding(),
+      },
       settings.loading.watch,
       this.history.table,
     );

@@ -1,5 +1,5 @@
 /** The stress at watched places, the peak, and how far the mesh lets one trust them. */
-import type { Topology } from "../geometry/topology.ts";
+import { boundsOf, type Topology } from "../geometry/topology.ts";
 import { addScaled } from "../numerics/dense.ts";
 import { COMPONENTS, stressToVoigt, vonMises } from "../numerics/mandel.ts";
 import type { Table } from "../schema/fields.ts";
@@ -12,7 +12,18 @@ import { elementsAt, isNearSingularity } from "./singular.ts";
 import { placeName } from "./supports.ts";
 
 /** Gaps between recovered and raw stress that earn a warning: over the mesh, and at one place. */
-const DOUBTFUL = { mesh: 0.3, place: 0.1 };
+const DOUBTFUL = { mesh: 0.3, place: 0.08 };
+
+/** A stress counts as real once its force on a cross-section is this many times the rounding. */
+const ABOVE_ROUNDING = 1e4;
+
+/** A structure in the course of its solve. */
+interface Solved extends PointSource {
+  topology: Topology;
+  loads: Loads;
+  /** The out-of-balance force that rounding alone may cause. */
+  rounding(): number;
+}
 
 /** A watched place. */
 interface Gauge {
@@ -23,7 +34,7 @@ interface Gauge {
   parts: { rows: number[]; share: number }[];
 }
 
-/** A node's von Mises stress, and its largest gap to the raw one in the elements there. */
+/** A node, and the largest gap between recovered and raw stress in the elements there. */
 interface Spot {
   node: number;
   gap: number;
@@ -47,15 +58,18 @@ const percent = (share: number): string => `${Math.round(100 * share)}%`;
 export class StressReport {
   readonly nodal: NodalStress;
   private readonly gauges: Gauge[];
+  private readonly crossSection: number;
   private worst?: Worst;
 
   /** Adds columns to the history's `table`, which must hold only the unloaded state. */
   constructor(
-    private readonly source: PointSource & { topology: Topology; loads: Loads },
+    private readonly source: Solved,
     watch: string[][],
     private readonly table: Table,
   ) {
     this.nodal = new NodalStress(source);
+    const volume = this.nodal.recovery.volumes.reduce((a, b) => a + b);
+    this.crossSection = volume / boundsOf(source.mesh.coordinates).extent;
     const names = watch.map(placeName);
     this.gauges = source.loads.places.filter(({ name }) => names.includes(name))
       .map((place) => this.gauge(place));
@@ -87,7 +101,8 @@ export class StressReport {
   /** Takes the accepted state at the end of a step. */
   addRow(time: number): void {
     const { nodal, gauges, table } = this;
-    const level = nodal.highest().reduce((a, b) => Math.max(a, b));
+    const levels = nodal.highest();
+    const level = levels.reduce((a, b) => Math.max(a, b));
     const isWorst = level >= (1 - 1e-6) * (this.worst?.level ?? 0);
     if (!isWorst && gauges.length === 0) return;
     const some = isWorst ? undefined : [...new Set(gauges.flatMap(({ elements }) => elements))];
@@ -101,37 +116,57 @@ export class StressReport {
       stressToVoigt(mean).forEach((value, i) => table[`${name}.s${COMPONENTS[i]}`].push(value));
     }
     if (!isWorst) return;
-    const row = highestRow(stress, nodal.recovery.nodes.nodeOf.keys());
+    const { nodeOf, regionOf } = nodal.recovery.nodes;
+    const row = this.peakRow(stress, levels);
+    // Free expansion leaves only noise, and where a region has yielded its law bounds the stress.
+    const isReal = level * this.crossSection > ABOVE_ROUNDING * this.source.rounding();
     const yielded = this.source.yielded?.();
-    const spot = (row: number): Spot => this.spot(stress, row, yielded);
+    const spot = (row: number): Spot => ({
+      node: nodeOf[row],
+      gap: isReal && !yielded?.[regionOf[row]] ? this.gapAround(stress, row) : 0,
+    });
     this.worst = {
       level,
       time,
       row,
       stress: stress.slice(6 * row, 6 * row + 6),
-      meshError: nodal.recovery.relativeGap(nodal.sampled, stress),
+      meshError: isReal ? nodal.recovery.relativeGap(nodal.sampled, stress) : 0,
       peak: spot(row),
       watched: gauges.filter(({ parts }) => parts.length === 1)
         .map(({ name, parts }) => ({ name, ...spot(highestRow(stress, parts[0].rows)) })),
     };
   }
 
+  /** Of rows that share the highest stress, as on a yield surface, that amid the highest elements. */
+  private peakRow(stress: Float64Array, levels: Float64Array): number {
+    const { nodeOf } = this.nodal.recovery.nodes;
+    const highest = vonMisesAt(stress, highestRow(stress, nodeOf.keys()));
+    let [best, bestLevel] = [0, -1];
+    for (let row = 0; row < nodeOf.length; row++) {
+      if (vonMisesAt(stress, row) < (1 - 1e-12) * highest) continue;
+      const around = elementsAt(this.source.topology, [nodeOf[row]]);
+      const level = around.reduce((sum, element) => sum + levels[element], 0) / around.length;
+      if (level > bestLevel) [best, bestLevel] = [row, level];
+    }
+    return best;
+  }
+
   /** A node on the surface may have one element, and so no gap of its own: its neighbours count. */
-  private spot(stress: Float64Array, row: number, yielded?: boolean[]): Spot {
+  private gapAround(stress: Float64Array, row: number): number {
     const { recovery, sampled } = this.nodal;
     const { topology } = this.source;
     const { start, regionOf } = topology.elements;
     const [node, region] = [recovery.nodes.nodeOf[row], recovery.nodes.regionOf[row]];
     let gap = 0;
-    // Where a region has yielded, its law bounds the stress, whatever the mesh.
-    for (const element of yielded?.[region] ? [] : elementsAt(topology, [node])) {
+    for (const element of elementsAt(topology, [node])) {
       if (regionOf[element] !== region) continue;
       const own = recovery.extrapolate(element, sampled);
       recovery.nodes.rows.subarray(start[element], start[element + 1]).forEach((other, a) => {
-        gap = Math.max(gap, Math.abs(vonMisesAt(own, a) - vonMisesAt(stress, other)));
+        const difference = COMPONENTS.map((_, i) => own[6 * a + i] - stress[6 * other + i]);
+        gap = Math.max(gap, vonMises(difference));
       });
     }
-    return { node, gap };
+    return gap;
   }
 
   /** The outputs. */

@@ -4,7 +4,7 @@ import { pickRows, regionNodes } from "../../src/fem/region_nodes.ts";
 import type { Solution, Stresses } from "../../src/fem/settings.ts";
 import type { Mesh } from "../../src/geometry/mesh.ts";
 import { SHAPES } from "../../src/geometry/shapes.ts";
-import { Topology } from "../../src/geometry/topology.ts";
+import { listElements, Topology } from "../../src/geometry/topology.ts";
 import type { Figure, Polygons } from "../../src/schema/figure.ts";
 import { historyFigure, measureFigures, painter } from "./figures.ts";
 
@@ -34,6 +34,15 @@ function recoveredSurface(mesh: Mesh): Pick<Polygons, "points" | "polygons"> {
   return { points: pickRows(mesh.coordinates, 3, nodeOf), polygons };
 }
 
+/** The row of the recovered fields that holds the peak. */
+function rowAt(mesh: Mesh, { position, region }: Stresses["peak"]): number {
+  const { nodeOf, regionOf } = regionNodes(mesh, listElements(mesh));
+  return nodeOf.findIndex((node, row) =>
+    mesh.regions[regionOf[row]] === region &&
+    position.every((x, i) => x === mesh.coordinates[3 * node + i])
+  );
+}
+
 /** The last fields of a structure, on its deformed shape. */
 function fieldFigures(fields?: Fields, peak?: Stresses["peak"]): Figure[] {
   const frame = fields?.frames.at(-1);
@@ -44,7 +53,7 @@ function fieldFigures(fields?: Fields, peak?: Stresses["peak"]): Figure[] {
   const { measures } = frame.nodal;
   const surface = recoveredSurface(mesh);
   const ringed = peak?.time === frame.time && {
-    point: measures.vonMises.reduce((best, value, row, all) => value > all[best] ? row : best, 0),
+    point: rowAt(fields!.mesh, peak),
     singular: peak.singular,
   };
   return measureFigures(mesh, { ...frame.measures, ...measures }, (title, values, colour) => {

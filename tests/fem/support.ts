@@ -37,7 +37,10 @@ export async function ellipticMembrane(divisions, element) {
     const [s, angle] = [X[at], X[at + 1] * Math.PI / 2];
     X.set([(2000 + 1250 * s) * Math.cos(angle), (1000 + 1750 * s) * Math.sin(angle)], at);
   }
-  const boundary = [{ at: "ymin", fix: "y" }, { at: "ymax", fix: "x" }, { at: "xmax", pressure: -10 }];
+  const boundary = [{ at: "ymin", fix: "y" }, { at: "ymax", fix: "x" }, {
+    at: "xmax",
+    pressure: -10,
+  }];
   const material = { law: "elastic", E: 210000, nu: 0.3 };
   return { mesh, material, plane: "stress", loading: { boundary, watch: ["D"] } };
 }

@@ -38,3 +38,13 @@ Deno.test("a solid shows its top, its cut and nothing that is hidden", () => {
     [1],
   );
 });
+
+Deno.test("a smooth picture blends the values of its points", () => {
+  const points = [0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0];
+  const figure = { points, polygons: [[0, 1, 2, 3]], values: [0, 1, 3, 2], smooth: true };
+  const raster = renderPolygons({ ...figure, peak: { point: 2 } }, { width: 1000, height: 1000 });
+  for (const [x, y] of [[0.2, 0.7], [0.5, 0.5], [0.9, 0.3]]) {
+    assert.ok(Math.abs(at(raster, x, y) - (x + 2 * y)) < 0.01);
+  }
+  assert.deepEqual(raster.peak, { x: 997, y: 3, hidden: false });
+});

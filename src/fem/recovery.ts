@@ -122,14 +122,15 @@ export class Recovery {
 
   /**
    * The L2 norm of the gap between a recovered field and the elements' own, over that of the
-   * recovered one: the error estimate of Zienkiewicz and Zhu (1987).
+   * recovered one: the error estimate of Zienkiewicz and Zhu (1987). Elements may be left out.
    */
-  relativeGap(field: Sampled, recovered: Float64Array): number {
+  relativeGap(field: Sampled, recovered: Float64Array, without?: Set<number>): number {
     const { volumes, nodes: { rows }, domain: { elements: { count, start, blockOf } } } = this;
     const { width } = field;
     const [smooth, gap] = [new Float64Array(MAX_POINTS), new Float64Array(MAX_POINTS)];
     let [gaps, whole] = [0, 0];
     for (let e = 0; e < count; e++) {
+      if (without?.has(e)) continue;
       const own = this.extrapolate(e, field);
       const fit = this.fits[blockOf[e]];
       for (let i = 0; i < width; i++) {

@@ -59,6 +59,8 @@ export class StressReport {
   readonly nodal: NodalStress;
   private readonly gauges: Gauge[];
   private readonly crossSection: number;
+  /** The elements at loads and supports on points or lines, where the norm has no limit. */
+  private readonly pierced: Set<number>;
   private worst?: Worst;
 
   /** Adds columns to the history's `table`, which must hold only the unloaded state. */
@@ -70,6 +72,10 @@ export class StressReport {
     this.nodal = new NodalStress(source);
     const volume = this.nodal.recovery.volumes.reduce((a, b) => a + b);
     this.crossSection = volume / boundsOf(source.mesh.coordinates).extent;
+    const points = source.loads.loads.flatMap(({ place }) =>
+      place?.surface.length === 0 && source.mesh.dimension > 1 ? [...place.shares.keys()] : []
+    );
+    this.pierced = new Set(elementsAt(source.topology, points));
     const names = watch.map(placeName);
     this.gauges = source.loads.places.filter(({ name }) => names.includes(name))
       .map((place) => this.gauge(place));
@@ -130,7 +136,7 @@ export class StressReport {
       time,
       row,
       stress: stress.slice(6 * row, 6 * row + 6),
-      meshError: isReal ? nodal.recovery.relativeGap(nodal.sampled, stress) : 0,
+      meshError: isReal ? nodal.recovery.relativeGap(nodal.sampled, stress, this.pierced) : 0,
       peak: spot(row),
       watched: gauges.filter(({ parts }) => parts.length === 1)
         .map(({ name, parts }) => ({ name, ...spot(highestRow(stress, parts[0].rows)) })),

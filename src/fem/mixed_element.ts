@@ -20,8 +20,9 @@ import { addSpherical, trace } from "../numerics/mandel.ts";
 import { newton, type NewtonProblem } from "../numerics/newton.ts";
 import { fromMandel } from "../numerics/tensor.ts";
 import type { Conditions, ElementModel, Local } from "./assembly.ts";
-import { type Domain, ElementGeometry, pointsOf } from "./element_geometry.ts";
+import { type Domain, ElementGeometry, firstPoints, pointsOf } from "./element_geometry.ts";
 import { GradientOperator } from "./gradient_operator.ts";
+import type { RecordArrays } from "./point_record.ts";
 import { cornerShape, shapeFunctions } from "./shape_functions.ts";
 
 /** Nodes beyond the mesh's, whose first dof is a further unknown and whose others are unused. */
@@ -154,6 +155,7 @@ export class MixedElements implements ElementModel {
   private readonly tensor = new Float64Array(9);
   private readonly coupling = [new Float64Array(60), new Float64Array(60)];
   private next = 0;
+  private recorded?: { gradient: Float64Array; first: Uint32Array };
 
   /** @param createSolid Makes the displacement elements, which update their points in order. */
   constructor(
@@ -172,6 +174,12 @@ export class MixedElements implements ElementModel {
     const length = boundsOf(domain.coordinates).extent /
       domain.elements.count ** (1 / domain.dimension);
     this.scales = materials.map((material) => initialTangent(material)[35] / length);
+  }
+
+  /** From now on, gives the points' recorded gradients the change of volume that their laws saw. */
+  recordIn({ points }: RecordArrays): this {
+    this.recorded = points && { gradient: points.gradient, first: firstPoints(this.domain) };
+    return this;
   }
 
   evaluate(element: number, local: Local, conditions: Conditions): number {
@@ -202,6 +210,9 @@ export class MixedElements implements ElementModel {
 
     for (let q = 0; q < points; q++) {
       const at = this.points[q];
+      for (let a = 0; this.recorded && a < 9; a += 4) {
+        this.recorded.gradient[9 * (this.recorded.first[element] + q) + a] += at.misfit / 3;
+      }
       const N = weights[q];
       const volume = data[operator.geometry.at(q)];
       operator.addForces(column.fill(0), q, fromMandel(tensor, at.stressByPressure));

@@ -2,6 +2,9 @@
 import { z } from "../schema/zod.ts";
 import { typedArray } from "../schema/fields.ts";
 
+/** A solve of more increments keeps no sample, since no cell could be taken through them. */
+export const MAX_SAMPLED_INCREMENTS = 2000;
+
 const floats = typedArray(Float64Array);
 const indices = typedArray(Uint32Array);
 
@@ -50,17 +53,15 @@ export const sampleSchema = pathsSchema.extend({
   /** Of each point: its material, and the volume that it stands for. */
   materialOf: indices,
   volumes: floats,
-  /** 1 for a point that was kept for being hot, and so stands for itself alone. */
-  hot: indices,
   /** Of each material: the highest von Mises stress and norm of strain at any of its points. */
   peakStress: floats,
   peakStrain: floats,
   /** The temperature at time 0. */
-  startTemperature: floats,
+  startTemperature: z.number(),
   /** Of each increment: how far the loads moved, 0 in a hold, and the integral of P : ΔF. */
   stroke: floats,
   work: floats,
-  /** The volume integral of ΔF : ΔF between it and the last increment with a stroke, normalized. */
+  /** The cosine between the motion of the loads in it and their last motion; 1 in a hold. */
   alignment: floats,
 });
 
@@ -69,7 +70,7 @@ export type Sample = z.output<typeof sampleSchema>;
 
 /** The output that holds it. */
 export const sampleOutput = sampleSchema.optional().describe(
-  "Unless fields is none, the histories of the hottest integration points and of a weighted " +
+  "The histories of the hottest integration points and of a weighted " +
     "spread of the others, for compare/resolved and solve/recover.",
 );
 
@@ -89,10 +90,9 @@ export function outlineSample(paths: Paths, materials: SampledMaterial[]): Sampl
     relaxed: false,
     materialOf: nobody,
     volumes: none,
-    hot: nobody,
     peakStress: none,
     peakStrain: none,
-    startTemperature: none,
+    startTemperature: 0,
     stroke: none,
     work: none,
     alignment: none,

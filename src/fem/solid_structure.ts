@@ -8,6 +8,7 @@ import { InputError, under } from "../schema/errors.ts";
 import { firstPoints, pointPositions } from "./element_geometry.ts";
 import { MixedElements, pressureNodes } from "./mixed_element.ts";
 import { createRecord } from "./point_record.ts";
+import { sampledMaterials } from "./sampled_materials.ts";
 import { sectionOf, type SolidSettings } from "./settings.ts";
 import { domainOf, elementMeasures, pointMeasures, yieldedRegions } from "./solid.ts";
 import { createStates, SolidElements } from "./solid_element.ts";
@@ -95,7 +96,7 @@ export async function solidStructure(
     mesh,
     topology,
     domain,
-    model: mixed ? new MixedElements(domain, materials, solid) : solid(materials),
+    model: mixed ? new MixedElements(domain, materials, solid).recordIn(record) : solid(materials),
     extraNodes: mixed ? pressureNodes(mesh, domain) : undefined,
     crew: threaded && !mixed
       ? { module: new URL("./solid_job.ts", import.meta.url), recipe }
@@ -106,6 +107,13 @@ export async function solidStructure(
     linear,
     record,
     axes: axesOf(parts.materials),
+    sampled: parts.points
+      ? {
+        ...sampledMaterials(mesh.regions, parts.materials),
+        relaxed: relaxed !== undefined,
+        grading: formulation.grading,
+      }
+      : undefined,
     commit: () => states.committed.set(states.trial),
     measures: () => elementMeasures(domain, materials, states),
     pointMeasures: () => pointMeasures(domain, materials, states),

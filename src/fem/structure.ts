@@ -16,6 +16,7 @@ import type { ExtraNodes } from "./mixed_element.ts";
 import type { PointSource } from "./nodal_stress.ts";
 import type { RecordArrays } from "./point_record.ts";
 import { Results } from "./results.ts";
+import type { SampledMaterials } from "./sampled_materials.ts";
 import type { RecoveredSolution, Solution, SolveSettings, Stresses } from "./settings.ts";
 import { layoutOf } from "./solid.ts";
 import { AXES, requireHeld } from "./supports.ts";
@@ -46,6 +47,8 @@ export interface Structure extends Pick<PointSource, "pointMeasures" | "yielded"
   record: RecordArrays;
   /** The rotation of each region's material, if any is turned. */
   axes?: Float64Array[];
+  /** Present if a sample of the recorded points is to be kept. */
+  sampled?: SampledMaterials & { relaxed: boolean; grading?: Float64Array };
   /** Accepts the states of the last evaluation. */
   commit(): void;
   /** Element fields of the accepted states. */

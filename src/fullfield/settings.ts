@@ -6,9 +6,10 @@ import type { Kinematics } from "../materials/material.ts";
 import { InputError } from "../schema/errors.ts";
 import { number } from "../schema/fields.ts";
 
-const ELEMENTS = ["hex8", "hex8-bbar", "hex8-reduced", "spectral"] as const;
+/** The ways to discretize a voxel cell. */
+export const ELEMENTS = ["hex8", "hex8-bbar", "hex8-reduced", "spectral"] as const;
 
-/** How a voxel cell is discretized. */
+/** One of those. */
 export type Element = typeof ELEMENTS[number];
 
 /** The relative residual at which a cell counts as solved, unless the user says otherwise. */
@@ -23,8 +24,8 @@ export function element(): z.ZodType<Element> {
 }
 
 /** The input `tolerance`. */
-export function tolerance(): z.ZodType<number> {
-  return number({ min: 1e-14, max: 0.1 }).default(DEFAULT_TOLERANCE)
+export function tolerance(usual = DEFAULT_TOLERANCE): z.ZodType<number> {
+  return number({ min: 1e-14, max: 0.1 }).default(usual)
     .describe("The largest unbalanced force, relative to the load, at which the cell is solved.");
 }
 

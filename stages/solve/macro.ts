@@ -1,6 +1,7 @@
 import { z } from "../../src/schema/zod.ts";
 import { formula } from "../../src/expression/formula.ts";
-import { pathsOutput } from "../../src/fem/paths.ts";
+import { outlinePaths, outlineSample, pathsOutput, sampleOutput } from "../../src/fem/paths.ts";
+import { sampledMaterials } from "../../src/fem/sampled_materials.ts";
 import {
   checkElements,
   checkStructure,
@@ -69,9 +70,15 @@ loading:
     ...solveOutputs,
     ...stressOutputs,
     paths: pathsOutput,
+    sample: sampleOutput,
   }),
   threaded: true,
-  outline: (given) => outlineRecovered(given.mesh, given),
+  outline(given) {
+    const { mesh, kinematics } = given;
+    const { materials } = sampledMaterials(mesh.regions, planMaterials(given));
+    const sample = outlineSample(outlinePaths(kinematics, mesh.dimension), materials);
+    return { ...outlineRecovered(mesh, given), sample };
+  },
   check(given) {
     planMaterials(given);
     checkElements(given.mesh, given);
@@ -84,7 +91,7 @@ loading:
       mesh: given.mesh,
       grading: given.grading,
       materials: planMaterials(given),
-      points: given.fields === "all",
+      points: true,
     };
     return solveAndRecover(await solidStructure(parts, given), given, context);
   },

@@ -1,6 +1,7 @@
 import { z } from "../../src/schema/zod.ts";
 import { fieldsSchema, type Frame } from "../../src/fem/fields.ts";
-import { type Paths, pathsSchema } from "../../src/fem/paths.ts";
+import { type Paths, pathsSchema, type Sample, sampleSchema } from "../../src/fem/paths.ts";
+import type { PointPath } from "../../src/fem/point_path.ts";
 import { createNonlinearCell, labelsOf } from "../../src/fullfield/cells.ts";
 import type { ResolvedCell } from "../../src/fullfield/resolved_cell.ts";
 import {
@@ -16,7 +17,7 @@ import type { Mesh } from "../../src/geometry/mesh.ts";
 import { boundsOf } from "../../src/geometry/topology.ts";
 import { withoutCauses } from "../../src/materials/extrapolation.ts";
 import { inPhaseOrder, material, phases } from "../../src/materials/spec.ts";
-import { dot, product, transposed } from "../../src/numerics/dense.ts";
+import { dot } from "../../src/numerics/dense.ts";
 import { COMPONENTS, strainToVoigt, stressToVoigt, vonMises } from "../../src/numerics/mandel.ts";
 import { crossStep } from "../../src/numerics/stepping.ts";
 import { fromMandel, toMandel, UNIT } from "../../src/numerics/tensor.ts";
@@ -25,12 +26,19 @@ import { quantity, type Table, table, upstream } from "../../src/schema/fields.t
 import { defineStage } from "../../src/schema/stage.ts";
 import { trueMeasures } from "../_shared/along_path.ts";
 import { relativeError } from "../_shared/comparison.ts";
+import { cellPath, likelyMaterials, warnIfCool } from "../_shared/sampled.ts";
 
-const mandel = (tensors: Float64Array, index: number): Float64Array =>
+const mandel = (tensors: Float64Array, index = 0): Float64Array =>
   toMandel(new Float64Array(6), tensors.subarray(9 * index));
 
-/** The integration point nearest to `at`, or else the one whose von Mises stress was highest. */
-function choosePoint({ positions, stress }: Paths, at?: number[]): number {
+/**
+ * The integration point nearest to `at`, or else the one whose von Mises stress was highest, with
+ * that stress.
+ */
+function choosePoint(
+  { positions, stress }: Paths,
+  { at, allows }: { at?: number[]; allows?(point: number): boolean },
+): { point: number; highest: number } {
   const count = positions.length / 3;
   const score = (index: number): number =>
     at
@@ -39,9 +47,18 @@ function choosePoint({ positions, stress }: Paths, at?: number[]): number {
   let [best, highest] = [0, -Infinity];
   for (let index = 0; index < (at ? count : stress.length / 9); index++) {
     const value = score(index);
-    if (value > highest) [best, highest] = [index, value];
+    if (value > highest && (allows?.(index % count) ?? true)) [best, highest] = [index, value];
   }
-  return best % count;
+  return { point: best % count, highest };
+}
+
+/** The hot spot of the materials that may stand for the cell. */
+function sampledHotSpot(sample: Sample, warn: (message: string) => void): number {
+  const likely = likelyMaterials(sample);
+  const allows = (point: number): boolean => likely.includes(sample.materialOf[point]);
+  const { point, highest } = choosePoint(sample, { allows });
+  warnIfCool(highest, Math.max(...likely.map((m) => sample.peakStress[m])), warn);
+  return point;
 }
 
 function frameOf(cell: ResolvedCell, mesh: Mesh, time: number): Frame {
@@ -78,20 +95,12 @@ function peaksOf(cell: Cell, frame: Frame, before: number[]): number[] {
   return peaks;
 }
 
-/** The history of one point alone, in the axes of its material, which are the cell's. */
-function pathOf({ axes, ...paths }: Paths, point: number): Paths {
-  const count = paths.positions.length / 3;
-  const R = axes?.subarray(9 * point, 9 * point + 9);
-  const own = (tensors: Float64Array): Float64Array =>
-    Float64Array.from([...paths.time.keys()].flatMap((k) => {
-      const tensor = tensors.subarray(9 * (count * k + point), 9 * (count * k + point + 1));
-      return [...R ? product(transposed(R), tensor, R) : tensor];
-    }));
-  return { ...paths, gradient: own(paths.gradient), stress: own(paths.stress) };
-}
-
 /** Takes the cell through one point's increments, and calls `visit` after each. */
-function replay(cell: ResolvedCell, paths: Paths, visit: (k: number) => void): void {
+function replay(
+  cell: ResolvedCell,
+  paths: Omit<Paths, keyof PointPath> & PointPath,
+  visit: (k: number) => void,
+): void {
   const free = Array.from(cell.strain, () => false);
   let from = {
     values: cell.strain.slice() as Float64Array,
@@ -100,8 +109,8 @@ function replay(cell: ResolvedCell, paths: Paths, visit: (k: number) => void): v
   };
   paths.time.forEach((time, k) => {
     const values = cell.kinematics === "small"
-      ? mandel(paths.gradient, k)
-      : UNIT.map((one, a) => one + paths.gradient[9 * k + a]);
+      ? mandel(paths.gradient[k])
+      : UNIT.map((one, a) => one + paths.gradient[k][a]);
     const temperature = paths.temperature[k];
     crossStep((a, b) => {
       const between = (start: number, end: number): number => end + (1 - b) * (start - end);
@@ -124,9 +133,10 @@ export default defineStage({
   threaded: true,
   inputs: z.strictObject({
     macro: upstream(
-      "a solve/macro or solve/fe2 stage that has fields: all",
-      z.object({ paths: pathsSchema }),
-    ).describe("The structure's solve, with fields: all."),
+      "a solve/macro stage, or a solve/fe2 stage that has fields: all",
+      z.object({ paths: pathsSchema.optional(), sample: sampleSchema.optional() })
+        .refine(({ paths, sample }) => paths ?? sample),
+    ).describe("The structure's solve. With at, it needs fields: all."),
     cell: anyCell(),
     phases: phases(material()),
     at: z.array(quantity("length")).min(1).max(3).optional().describe(
@@ -150,15 +160,28 @@ export default defineStage({
     fields: fieldsSchema.describe("The cell's local fields. Only a mesh solve has displacements."),
   }),
   check(given) {
-    const { macro: { paths }, cell, at } = given;
+    const { macro, cell, at } = given;
+    const paths = (macro.paths ?? macro.sample)!;
+    if (at && !macro.paths) {
+      throw new InputError(
+        "needs the history of every point; give the structure's solve fields: all, or remove this to take the hot spot",
+        ["at"],
+      );
+    }
     inPhaseOrder(cell.phases, given.phases);
     requireChoicesFit(cell, given);
     if (!needsMesh(cell, given)) requireElementFor(paths.kinematics, given.element);
     if (!at || at.length === paths.dimension) return;
     throw new InputError(`must have ${paths.dimension} coordinates for this structure`, ["at"]);
   },
-  async run({ macro: { paths }, cell, phases, at, fields, ...solver }, context) {
-    const point = choosePoint(paths, at);
+  async run({ macro, cell, phases, at, fields, ...solver }, context) {
+    const { sample } = macro;
+    const several = sample && likelyMaterials(sample).length < sample.materials.length;
+    const paths = (several && !at ? sample : macro.paths ?? sample)!;
+    const sampled = paths === sample;
+    const point = sampled ? sampledHotSpot(sample, context.warn) : choosePoint(paths, { at }).point;
+    const likely = sampled ? [sample.materialOf[point]] : sample ? likelyMaterials(sample) : [];
+    const material = likely.length === 1 ? sample?.materials[likely[0]] : undefined;
     const position = [...paths.positions.subarray(3 * point, 3 * point + paths.dimension)];
     if (
       at && Math.hypot(...at.map((x, i) => x - position[i])) > boundsOf(paths.positions).extent / 4
@@ -172,8 +195,8 @@ export default defineStage({
     const [assumed, found]: number[][] = [[], []];
     let frames: Frame[] = [];
     let peaks = cell.phases.map(() => 0);
-    const path = pathOf(paths, point);
-    replay(resolved, path, (k) => {
+    const path = cellPath(paths, point, { material, phases });
+    replay(resolved, { ...paths, ...path }, (k) => {
       const frame = frameOf(resolved, mesh, paths.time[k]);
       frames = fields === "all" ? [...frames, frame] : [frame];
       peaks = peaksOf(cell, frame, peaks);
@@ -183,7 +206,7 @@ export default defineStage({
       strainToVoigt(mean.strain).forEach((e, i) => add(`${i < 3 ? "e" : "g"}${COMPONENTS[i]}`, e));
       stressToVoigt(mean.stress).forEach((s, i) => add(`s${COMPONENTS[i]}`, s));
       found.push(...stressToVoigt(mean.stress));
-      assumed.push(...stressToVoigt(mandel(path.stress, k)));
+      assumed.push(...stressToVoigt(mandel(path.stress[k])));
       context.progress((k + 1) / paths.time.length);
     });
     return {

@@ -1,10 +1,9 @@
 import { z } from "../../src/schema/zod.ts";
 import { pathsSchema } from "../../src/fem/paths.ts";
+import { outlineLegs, writtenLeg } from "../../src/fem/point_path.ts";
 import { CITATIONS } from "../../src/methods/hyper_reduced/data.ts";
 import { seed, upstream } from "../../src/schema/fields.ts";
 import { defineStage } from "../../src/schema/stage.ts";
-
-const leg = z.object({ to: z.record(z.string(), z.number()), time: z.number(), steps: z.int() });
 
 export default defineStage({
   summary: "Clusters the strain paths of a structure's points into a few paths to train on.",
@@ -17,12 +16,13 @@ export default defineStage({
     seed: seed().default(0),
   }),
   outputs: z.object({
-    paths: z.array(z.array(leg)).describe("Load paths that prescribe every component of strain."),
+    paths: z.array(z.array(writtenLeg)).describe(
+      "Load paths that prescribe every component of strain.",
+    ),
     members: z.array(z.int()).describe("How many integration points each path stands for."),
   }),
   outline({ macro: { paths: { kinematics } }, count }) {
-    const to = kinematics === "finite" ? { F11: 1.01 } : { e11: 0.01 } as Record<string, number>;
-    return { paths: Array(count).fill([{ to, time: 1, steps: 1 }]), members: Array(count).fill(0) };
+    return { paths: outlineLegs(kinematics, count), members: Array(count).fill(0) };
   },
   async run({ macro, ...settings }) {
     const { clusterPaths } = await import("../../src/methods/hyper_reduced/cluster.ts");

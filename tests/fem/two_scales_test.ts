@@ -67,8 +67,8 @@ Deno.test("layers recovered from a homogenized law carry their own stresses", as
     /at must have 2 coordinates/,
   );
   await assert.rejects(
-    runStage("solve/recover", { ...inputs, macro: { ...solved, paths: undefined } }),
-    /fields: all/,
+    runStage("solve/recover", { ...inputs, at: [2, 1], macro: { ...solved, paths: undefined } }),
+    /at needs the history of every point.*fields: all/,
   );
 });
 

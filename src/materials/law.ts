@@ -16,6 +16,9 @@ export interface LawMaterial extends Partial<Omit<Material, "update">> {
   update: Material["update"];
 }
 
+/** The ratio of bulk to shear modulus above which elements lock: Poisson's ratio is then 0.452. */
+export const NEARLY_INCOMPRESSIBLE = 10;
+
 /** A constitutive law. */
 export interface Law<Parameters extends z.ZodType = z.ZodType> {
   /** One sentence for `cellwise laws`. */
@@ -31,6 +34,12 @@ export interface Law<Parameters extends z.ZodType = z.ZodType> {
    * no more than that then stay cached when the other parameters change.
    */
   elastic?(parameters: z.output<Parameters>): Record<string, unknown>;
+  /**
+   * Whether it flows or relaxes at nearly constant volume, so that solves choose elements that do
+   * not lock. By default a law made of other materials does if one of those does, and any other
+   * law does if it has a state. Nearly incompressible elasticity is found without this.
+   */
+  isochoric?: boolean | ((parameters: z.output<Parameters>) => boolean);
   create(
     parameters: z.output<Parameters>,
     settings: MaterialSettings,

@@ -3,6 +3,7 @@ import { z } from "../schema/zod.ts";
 import { addSpherical, deviator, trace } from "../numerics/mandel.ts";
 import { InputError } from "../schema/errors.ts";
 import { bulkAndShear, isotropicConstants } from "./elasticity.ts";
+import { NEARLY_INCOMPRESSIBLE } from "./law.ts";
 import type { Point } from "./material.ts";
 import { PronySeries, type PronyTerm, pronyTerms, reducedStep, wlfShift } from "./prony.ts";
 
@@ -54,6 +55,13 @@ export function instantaneousConstants(given: ViscoelasticParameters): { E: numb
     branches[name].reduce((sum, { modulus }) => sum + modulus, longTerm[name])
   );
   return { E: 9 * K * G / (3 * K + G), nu: (3 * K - 2 * G) / (6 * K + 2 * G) };
+}
+
+/** Whether the shear modulus can relax to a small part of the bulk modulus. */
+export function relaxesAtConstantVolume(given: ViscoelasticParameters): boolean {
+  const { K, G } = bulkAndShear(given);
+  return (given.bulk ?? []).reduce((sum, { modulus }) => sum + modulus, K) >
+    NEARLY_INCOMPRESSIBLE * G;
 }
 
 /** The state holds the viscoelastic strain, then the shear branches, then the bulk branches. */

@@ -13,6 +13,7 @@ flow: { rule: power, rate: 1, exponent: 20 }
 hardening: { rule: voce, modulus: 20.4, saturation: 30.8 }`,
   parameters: crystalParameters,
   elastic: ({ elasticity }) => elasticity,
+  isochoric: true,
   create: (crystal, { kinematics }) =>
     kinematics === "finite" ? new FiniteStrainCrystal(crystal) : smallStrainCrystal(crystal),
 });

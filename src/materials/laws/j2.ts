@@ -96,5 +96,6 @@ export default defineLaw({
   example: "{ law: j2, E: 70 GPa, nu: 0.3, yield: 240, hardening: 1000 }",
   parameters: given.transform(checked(withYield<z.output<typeof given>>)),
   elastic: ({ E, nu }) => ({ E, nu }),
+  isochoric: true,
   create: (parameters) => new RadialReturn(parameters),
 });

@@ -5,6 +5,7 @@ import { defineLaw } from "../law.ts";
 import {
   instantaneousConstants,
   MaxwellSolid,
+  relaxesAtConstantVolume,
   requireBranches,
   type ViscoelasticParameters,
   viscoelasticParameters,
@@ -17,6 +18,7 @@ export default defineLaw({
     checked(requireBranches<ViscoelasticParameters>),
   ),
   elastic: instantaneousConstants,
+  isochoric: relaxesAtConstantVolume,
   create(parameters) {
     const solid = new MaxwellSolid(parameters);
     return {

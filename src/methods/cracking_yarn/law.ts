@@ -38,5 +38,6 @@ weibull: { saturation: 0.025, scale: 4, exponent: 2 }`,
     scheme: integrationScheme,
   }),
   elastic: ({ elastic }) => elastic,
+  isochoric: false,
   create: ({ elastic, ...given }) => new CrackingYarn(elasticStiffness(elastic), given),
 });

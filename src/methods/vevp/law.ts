@@ -3,6 +3,7 @@ import { flowParameters, withYield } from "../../materials/flow_rule.ts";
 import { defineLaw } from "../../materials/law.ts";
 import {
   instantaneousConstants,
+  relaxesAtConstantVolume,
   requireBranches,
   viscoelasticParameters,
 } from "../../materials/viscoelasticity.ts";
@@ -39,5 +40,6 @@ viscosity: { eta: 3.49e12, exponent: 7.3 }`,
   citations: [LIU_2020],
   parameters: parameters.transform(checked(requireBranches<VevpParameters>)),
   elastic: instantaneousConstants,
+  isochoric: (given) => given.plasticNu > 0.45 || relaxesAtConstantVolume(given),
   create: (given) => new VevpModel(given),
 });

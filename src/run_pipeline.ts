@@ -29,6 +29,11 @@ export interface StageResult {
   warnings?: string[];
   /** The seconds that the stage measured, by name. */
   timings?: Record<string, number>;
+  /** The tasks that it asked for at any depth, each once. A "/" joins the names of nested asks. */
+  asked?: (
+    & { name: string; uses: string }
+    & Pick<StageResult, "status" | "key" | "why" | "error" | "warnings">
+  )[];
 }
 
 /** What a run gives, and `--json` prints. */
@@ -36,11 +41,13 @@ export interface RunDocument {
   status: "ok" | "failed" | "invalid" | "interrupted";
   /** The run's identifier; null if nothing was run. */
   run: string | null;
-  /** Counts of distinct tasks. */
+  /** Counts of the pipeline's distinct tasks. */
   counts: Record<"ran" | "cached" | "failed" | "skipped", number> & {
     due?: number;
     waiting?: number;
   };
+  /** The same for the tasks that those asked for, if any. An asker may have coped with a failure. */
+  asked?: RunDocument["counts"];
   /** `params` holds the swept parameters. */
   points: { params: Record<string, unknown>; stages: Record<string, StageResult> }[];
   summaries?: Record<string, StageResult>;

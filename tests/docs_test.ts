@@ -11,6 +11,7 @@ import { builtInNames, importModule, modulePath, PRODUCT_ROOT } from "../src/pip
 import { PENDING } from "../src/pipeline/problems.ts";
 import { Reducer } from "../src/pipeline/reducer.ts";
 import { loadStudy } from "../src/pipeline/study.ts";
+import { assertClose } from "./support/numbers.ts";
 import { Project } from "./support/project.ts";
 
 const under = (folder, ending) =>
@@ -78,7 +79,11 @@ Deno.test("the code in the guide to stages and laws runs", async () => {
   });
   const { stdout, stderr } = await project.cli("script", "script.ts");
   // A Maxwell body held for one relaxation time in n backward-Euler steps keeps (1 + 1/n)^-n.
-  assert.ok(Math.abs(Number(stdout) - 1.01 ** -100) < 1e-12, stdout + stderr);
+  assert.ok(stdout, stderr);
+  const [share, stresses] = JSON.parse(stdout);
+  assertClose(share, 1.01 ** -100, 1e-12);
+  // One such step of length t takes it to E ε / (1 + t/τ).
+  assertClose(stresses, [30 / 2, 30 / 5], 1e-9);
 });
 
 Deno.test("every link in the docs leads somewhere", () => {

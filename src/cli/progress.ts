@@ -1,5 +1,7 @@
 /** Shows a run as it goes: a live display on a terminal, plain lines in a pipe. */
 import type { Study, TaskNode } from "../pipeline/study.ts";
+import { timeOf } from "../runner/attempt.ts";
+import type { AskWatcher } from "../runner/producer.ts";
 import { formatSeconds, nodeName } from "../runner/results/wording.ts";
 import type { Observer, TaskResult } from "../runner/scheduler.ts";
 import { attempt } from "../runner/store/files.ts";
@@ -7,6 +9,7 @@ import { inert, type Output, write } from "./output.ts";
 
 /** A larger study gets a line only for what is new. */
 const MAX_LISTED_NODES = 100;
+const MAX_LISTED_ASKS = 100;
 const MAX_REASONS_PER_STAGE = 3;
 const MAX_ERRORS = 20;
 const MAX_LIVE_LINES = 6;
@@ -15,6 +18,8 @@ interface Running {
   since: number;
   fraction: number;
   note?: string;
+  /** How many tasks have been asked for on its behalf, and how many of those are settled. */
+  asks?: { made: number; settled: number };
 }
 
 interface StageTally {
@@ -25,6 +30,11 @@ interface StageTally {
   reasons: Set<string>;
 }
 
+function noteOf({ asks, note }: Running): string | undefined {
+  const isWaiting = asks && asks.settled < asks.made;
+  return isWaiting ? `${asks.settled} of ${asks.made} asked tasks done` : note;
+}
+
 function bar(fraction: number): string {
   const filled = Math.round(20 * fraction);
   return `${"█".repeat(filled)}${"░".repeat(20 - filled)}`;
@@ -33,6 +43,7 @@ function bar(fraction: number): string {
 /** The progress of one run. */
 export class Progress implements Observer, Disposable {
   private readonly running = new Map<TaskNode, Running>();
+  private readonly runningAsked = new Map<string, Running>();
   private readonly tallies = new Map<string, StageTally>();
   private readonly said = new Set<string>();
   private readonly live: boolean;
@@ -40,6 +51,7 @@ export class Progress implements Observer, Disposable {
   private readonly timer: ReturnType<typeof setInterval>;
   private done = 0;
   private errors = 0;
+  private listedAsks = 0;
   private drawn = 0;
 
   constructor(private readonly study: Study, private readonly output: Output) {
@@ -91,7 +103,33 @@ export class Progress implements Observer, Disposable {
     this.line(`${nodeName(node)} | ${text}`, true);
   }
 
-  settled(node: TaskNode, { status, entry, error, why, node: first }: TaskResult): void {
+  asked(node: TaskNode, ask: string): AskWatcher {
+    const name = `${nodeName(node)}/${ask}`;
+    const asker = this.running.get(node);
+    const asks = asker && (asker.asks ??= { made: 0, settled: 0 });
+    if (asks) asks.made++;
+    let listed = false;
+    return {
+      started: (why) => {
+        this.runningAsked.set(name, { since: performance.now(), fraction: 0 });
+        listed = this.listed && this.listedAsks++ < MAX_LISTED_ASKS;
+        if (listed) this.line(`${name}: ${why}`);
+      },
+      progress: (fraction, note) => {
+        Object.assign(this.runningAsked.get(name) ?? {}, { fraction, note });
+      },
+      log: (text) => this.line(`${name} | ${text}`, true),
+      settled: (result) => {
+        this.runningAsked.delete(name);
+        if (asks) asks.settled++;
+        const time = result.status === "ran" ? ` in ${formatSeconds(timeOf(result))}` : "";
+        if (listed && result.status !== "skipped") this.line(`${name}: ${result.status}${time}`);
+      },
+    };
+  }
+
+  settled(node: TaskNode, result: TaskResult): void {
+    const { status, entry, error, why, node: first } = result;
     const tally = this.tallies.get(node.stage.name)!;
     const since = this.running.get(node)?.since;
     this.running.delete(node);
@@ -104,7 +142,7 @@ export class Progress implements Observer, Disposable {
     if (first !== node && first.stage === node.stage) return;
     if (this.listed && why !== "interrupted") {
       const detail = status === "ran"
-        ? ` in ${formatSeconds(entry!.seconds)}`
+        ? ` in ${formatSeconds(timeOf(result))}`
         : status === "skipped"
         ? `, ${why}`
         : "";
@@ -150,18 +188,22 @@ export class Progress implements Observer, Disposable {
   }
 
   private report(): void {
-    const tasks = [...this.running].slice(0, 3).map(([{ stage }, { fraction, note }]) =>
-      [stage.name, note ?? (fraction > 0 ? `${Math.round(100 * fraction)}%` : "running")].join(" ")
-    );
+    const tasks = [...this.running].slice(0, 3).map(([{ stage }, running]) => {
+      const share = running.fraction > 0 ? `${Math.round(100 * running.fraction)}%` : "running";
+      return `${stage.name} ${noteOf(running) ?? share}`;
+    });
     this.line([this.overall(), ...tasks].join("; "));
   }
 
   private draw(): void {
     const width = attempt(() => Deno.consoleSize().columns) || 80;
-    const lines = [...this.running].slice(0, MAX_LIVE_LINES).map(
-      ([node, { since, fraction, note }]) => {
-        const elapsed = formatSeconds((performance.now() - since) / 1000);
-        return `${bar(fraction)} ${nodeName(node)}, ${elapsed}${note ? `, ${note}` : ""}`;
+    const named = [...this.running].slice(0, MAX_LIVE_LINES)
+      .map(([node, running]) => [nodeName(node), running] as const);
+    const lines = [...named, ...this.runningAsked].slice(0, MAX_LIVE_LINES).map(
+      ([name, running]) => {
+        const elapsed = formatSeconds((performance.now() - running.since) / 1000);
+        const note = noteOf(running);
+        return `${bar(running.fraction)} ${name}, ${elapsed}${note ? `, ${note}` : ""}`;
       },
     );
     lines.push(`${bar(this.done / this.study.nodes.length)} ${this.overall()}`);

@@ -1,9 +1,10 @@
 /** What is printed when a run or plan is over. */
 import type { TaskNode } from "../pipeline/study.ts";
+import { allAsked } from "../runner/attempt.ts";
 import { type Comparison, comparisonsOf } from "../runner/results/comparisons.ts";
 import type { Results } from "../runner/results/publish.ts";
 import type { Scalar } from "../runner/results/scalars.ts";
-import { formatSeconds, nodeName, percent, times } from "../runner/results/wording.ts";
+import { formatSeconds, nodeName, percent, times, wordCounts } from "../runner/results/wording.ts";
 import type { Run } from "../runner/run.ts";
 import { aligned, counted, shortPath } from "./output.ts";
 
@@ -51,10 +52,7 @@ export function summariseRun({ document, results, out, record }: Run): string[] 
   const compared = new Set(comparisons.map(({ node }) => node));
   const values = finalNodes(results).filter((node) => !compared.has(node)).slice(0, MAX_VALUES)
     .flatMap((node) => valueLines(node.stage.name, results.scalarsOf(node)));
-  const counts = Object.entries(document.counts).filter(([status, count]) =>
-    count > 0 || status === "ran"
-  )
-    .map(([status, count]) => `${count} ${status}`);
+  const asked = document.asked ? ` Asked for: ${wordCounts(document.asked)}.` : "";
   const worstFirst = comparisons.length > MAX_COMPARISONS
     ? comparisons.toSorted((a, b) => b.error - a.error)
     : comparisons;
@@ -63,7 +61,7 @@ export function summariseRun({ document, results, out, record }: Run): string[] 
   return [
     "",
     ...answer.length > 0 ? [...answer, ""] : [],
-    `${stopped}${counts.join(", ")} in ${formatSeconds(record!.seconds!)}.`,
+    `${stopped}${wordCounts(document.counts)} in ${formatSeconds(record!.seconds!)}.${asked}`,
     `Results: ${shortPath(out)} (start with report.html)`,
   ];
 }
@@ -71,8 +69,11 @@ export function summariseRun({ document, results, out, record }: Run): string[] 
 /** The lines of a plan. */
 export function summarisePlan({ document, results }: Run): string[] {
   const tasks = results.distinct();
-  const line = (name: string, { status, why }: (typeof tasks)[number]): string =>
-    `${name}: ${why ?? status}`;
+  const line = (name: string, task: (typeof tasks)[number]): string => {
+    const asked = task.asked &&
+      `, with ${counted(allAsked(task).length, "task")} that it asked for`;
+    return `${name}: ${task.why ?? task.status}${asked ?? ""}`;
+  };
   const groups = [...Map.groupBy(tasks, (task) => line(task.node.stage.name, task))];
   const lines = tasks.length <= MAX_PLANNED
     ? tasks.map((task) => line(nodeName(task.node), task))

@@ -61,13 +61,18 @@ export function modulePath(kind: ModuleKind, name: string, folder: string): stri
   throw new InputError(`names the unknown ${kind} "${name}"; ${suggest(name, builtInNames(kind))}`);
 }
 
+/** Whether a file is where built-in stages keep steps of their own. */
+export function isBuiltInStep(path: string): boolean {
+  return /^stages\/[a-z_]+\/_[a-z_]+\/[a-z_]+\.ts$/.test(portablePath(PRODUCT_ROOT, path));
+}
+
 /**
  * The one spelling of what a stage asks for, and its file. Beyond what a pipeline can name, that may
  * be a file's URL, or a built-in stage's own step such as "compare/_models/judge".
  */
 export function askedModule(uses: string, folder: string): { uses: string; path: string } {
   const step = resolve(PRODUCT_ROOT, `stages/${uses.replaceAll("-", "_")}.ts`);
-  if (/^[a-z-]+\/_[a-z-]+\/[a-z-]+$/.test(uses) && isFile(step)) return { uses, path: step };
+  if (isBuiltInStep(step) && isFile(step)) return { uses, path: step };
   const path = modulePath("stage", uses.startsWith("file:") ? fileURLToPath(uses) : uses, folder);
   return { uses: isOwnModule(uses) ? `./${portablePath(folder, path)}` : uses, path };
 }

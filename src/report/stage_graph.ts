@@ -1,9 +1,10 @@
 /** The graph of stages, coloured by what ran, and a table that says why. */
 import type { StudyStage } from "../pipeline/study.ts";
+import { allAsked, type Status, timeOf } from "../runner/attempt.ts";
 import { firstFew } from "../runner/explain.ts";
 import type { Results } from "../runner/results/publish.ts";
 import { formatSeconds } from "../runner/results/wording.ts";
-import type { Status, TaskResult } from "../runner/scheduler.ts";
+import type { TaskResult } from "../runner/scheduler.ts";
 import { clipped } from "./canvas.ts";
 import { type Markup, markup } from "./markup.ts";
 
@@ -19,7 +20,7 @@ const FILLS: Record<Status, string> = {
   cached: "#dff1e4",
 };
 
-function tally(tasks: TaskResult[]): string {
+function tally(tasks: { status: Status }[]): string {
   if (tasks.length === 1) return tasks[0].status;
   return [...Map.groupBy(tasks, ({ status }) => status)].map(([status, { length }]) =>
     `${length} ${status}`
@@ -79,8 +80,10 @@ export function stageGraph({ study, byNode }: Results): { drawing?: Markup; tabl
     const reasons = tasks.map(({ why, entry }) =>
       why ?? (entry ? `unchanged since run ${entry.run}` : "its inputs are invalid")
     );
-    const seconds = tasks.reduce((sum, { entry }) => sum + (entry?.seconds ?? 0), 0);
-    return markup`<tr><th scope="row">${name}</th><td>${uses}</td><td>${tally(tasks)}</td><td>${
+    const seconds = tasks.reduce((sum, task) => sum + timeOf(task), 0);
+    const asked = allAsked(tasks);
+    const status = tally(tasks) + (asked.length > 0 ? `; asked for: ${tally(asked)}` : "");
+    return markup`<tr><th scope="row">${name}</th><td>${uses}</td><td>${status}</td><td>${
       firstFew(reasons)
     }</td><td>${seconds > 0 && formatSeconds(seconds)}</td><td><code>${
       tasks.length === 1 && tasks[0].key?.slice(0, 12)

@@ -3,6 +3,7 @@ import { originOf } from "../pipeline/inputs.ts";
 import type { Study, TaskNode } from "../pipeline/study.ts";
 import { formatPath, isMapping } from "../schema/tree.ts";
 import type { Path } from "../schema/errors.ts";
+import { allAsked, type Attempt } from "./attempt.ts";
 import type { Listing } from "./code/graph.ts";
 import { sha256 } from "./hash.ts";
 import { isArrayReference } from "./store/codec.ts";
@@ -85,6 +86,12 @@ export function codeChanges(
 /** The key that each stage of a study last had, for each set of swept values. */
 type Latest = Record<string, Record<string, string>>;
 
+/** A node's own task, or the one at the end of a trail of asks from it. */
+interface Slot {
+  node: TaskNode;
+  trail: string[];
+}
+
 /** Compares tasks with those of the study's earlier runs. */
 export class Explainer {
   private readonly id: string;
@@ -104,7 +111,7 @@ export class Explainer {
   }
 
   /** Names a change as the user wrote it: by its parameter, file or earlier stage. */
-  private wordInput(node: TaskNode, inputs: unknown, change: Change): string {
+  private wordInput({ node, trail }: Slot, inputs: unknown, change: Change): string {
     const { path } = change;
     if (path.at(-1) === "bytes") {
       const file = path.slice(0, -1).reduce(
@@ -113,38 +120,49 @@ export class Explainer {
       );
       return `the file ${(file as { name: string }).name} changed`;
     }
+    if (trail.length > 0) return wordChange(formatPath(path), change);
     const { place, output } = originOf(this.study, node, path);
     if (output?.rest.length) return `${formatPath(output.reference)} changed`;
     const name = output?.reference ?? place.slice(place[0] === "params" ? 1 : 3);
     return wordChange(formatPath(name), change);
   }
 
-  /** Why a task that is not in the cache must run. */
-  why(node: TaskNode, key: string, manifest: Manifest): string {
-    const points = this.earlier(node.stage.name);
+  /**
+   * Why a task that is not in the cache must run.
+   * @param stale Why its last result no longer holds, if it asks for others.
+   */
+  why(slot: Slot, { key, manifest }: { key: string; manifest: Manifest }, stale?: string): string {
+    const { node, trail } = slot;
+    const points = this.earlier([node.stage.name, ...trail].join("/"));
     const previous = points?.[node.label];
-    if (!points) return "first run";
-    if (!previous) return node.label ? "new point" : "first run";
-    if (previous === key) return "its result is no longer in the cache";
+    if (!points) return stale ?? "first run";
+    if (!previous) return stale ?? (node.label ? "new point" : "first run");
     const entry = this.store.readEntry(previous);
-    if (typeof entry === "string") return "changed since a result that is no longer in the cache";
+    if (previous === key) return "its result is no longer in the cache";
+    if (typeof entry === "string") {
+      return stale ?? "changed since a result that is no longer in the cache";
+    }
     const listing = (hash: string): Listing | undefined => {
       const bytes = this.store.findObject(hash);
       return this.listings.get(hash) ?? (bytes && JSON.parse(new TextDecoder().decode(bytes)));
     };
     const inputs = changesBetween(entry.manifest.inputs, manifest.inputs).slice(0, 1000)
-      .map((change) => this.wordInput(node, manifest.inputs, change));
+      .map((change) => this.wordInput(slot, manifest.inputs, change));
     return [firstFew(inputs), ...codeChanges(entry.manifest, manifest, listing)].filter(Boolean)
-      .join("; ") || "the cache's format changed";
+      .join("; ") || stale || "the cache's format changed";
   }
 
   /** Notes the keys of the tasks that have results, for the next run to compare with. */
-  remember(keys: Iterable<[TaskNode, string]>): void {
+  remember(results: Iterable<[TaskNode, Attempt]>): void {
     const updated = new Map<string, Record<string, string>>();
-    for (const [{ stage: { name }, label }, key] of keys) {
-      if (this.earlier(name)?.[label] === key) continue;
+    const note = (name: string, label: string, { entry }: Attempt): void => {
+      if (!entry || this.earlier(name)?.[label] === entry.key) return;
       if (!updated.has(name)) updated.set(name, { ...this.earlier(name) });
-      updated.get(name)![label] = key;
+      updated.get(name)![label] = entry.key;
+    };
+    for (const [{ stage: { name }, label }, result] of results) {
+      note(name, label, result);
+      for (const asked of allAsked(result)) note(`${name}/${asked.name}`, label, asked);
     }
     if (updated.size === 0) return;
     this.store.writeNote("latest", this.id, { ...this.latest, ...Object.fromEntries(updated) });

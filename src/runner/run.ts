@@ -61,6 +61,8 @@ export interface RunSettings extends Folders {
   whileStarting?(): void;
   /** Compute nothing: publish what is cached, and write the report afresh. */
   cachedOnly?: boolean;
+  /** Make sure of the files of asked tasks too, although a cached asker has no need of them. */
+  thorough?: boolean;
 }
 
 /** A finished run or plan. */
@@ -94,7 +96,7 @@ function forced({ study }: Tasks, { force = [] }: RunSettings): Set<string> {
 export async function plan(tasks: Tasks, settings: RunSettings): Promise<Run> {
   const scheduler = new Scheduler(tasks, { run: "", force: forced(tasks, settings), observer: {} });
   await scheduler.walk();
-  const results = new Results(tasks.study, scheduler.results);
+  const results = new Results(tasks, scheduler.results);
   const out = resultsPath(settings, tasks.study.document.name);
   const described = describeResults(results, out);
   const status = results.distinct().some(({ error, entry }) => error && !entry) ? "invalid" : "ok";
@@ -205,25 +207,25 @@ export async function run(tasks: Tasks, settings: RunSettings): Promise<Run> {
     force,
     observer,
     signal,
+    thorough: settings.thorough,
     executor: settings.cachedOnly ? undefined : begin,
   });
   try {
     await scheduler.walk();
-    const results = new Results(study, scheduler.results);
+    const results = new Results(tasks, scheduler.results);
     const succeeded = results.distinct().every(({ status }) =>
       status === "ran" || status === "cached"
     );
     const record: RunRecord = {
       ...await beginning,
       ...describeTasks(tasks, results),
-      status: scheduler.interrupted ? "interrupted" : succeeded ? "ok" : "failed",
+      status: scheduler.producer.interrupted ? "interrupted" : succeeded ? "ok" : "failed",
     };
     const faults = await publish(tasks, { results, record, out }, settings);
     // These only spare later runs work, so a failure to write them is none of this run.
     attempt(() => {
       tasks.code.remember();
-      const done = study.nodes.filter((node) => scheduler.results.get(node)!.entry);
-      scheduler.explainer.remember(done.map((node) => [node, scheduler.results.get(node)!.key!]));
+      scheduler.producer.explainer.remember(scheduler.results);
     });
     const status = record.status as RunDocument["status"];
     const document = { status, run: id, ...describeResults(results, out) };

@@ -107,6 +107,10 @@ within: 0.02`,
     const material = chosen.error <= within ? chosen.material : undefined;
     return { ...chosen, material, models, unsuitable };
   },
+  speedUp: ({ model }, timings) => ({
+    candidate: { name: `the model "${model}"`, seconds: timings[model] },
+    reference: { name: "the resolved cell", seconds: timings.reference },
+  }),
   figures({ model: chosen, models, unsuitable }, { within }, timings): Figure[] {
     const families = Map.groupBy(models, ({ model }) => model.split(",")[0]);
     const span = [models[0].cost / 2, 2 * models.at(-1)!.cost];

@@ -1,6 +1,7 @@
 // Needs a running Slurm: `.ci/with-slurm deno task test:slurm` starts one.
 import assert from "node:assert/strict";
 import { attempt } from "../../src/runner/store/files.ts";
+import { calls, CHAIN } from "../support/asking.ts";
 import { GATE, Project, stageSource, until } from "../support/project.ts";
 
 const SLURM = ["--executor", "slurm"];
@@ -165,4 +166,17 @@ Deno.test("a worker refuses code that was edited while its job was queued", asyn
   const { code, errors } = await running.done;
   assert.equal(code, 1);
   assert.match(errors[0], /stage.ts changed during the run, so nothing was stored/);
+});
+
+Deno.test("an asker gives up its job while it waits, and its asks are jobs with the local keys", async () => {
+  await using project = new Project(CHAIN);
+  const cluster = await project.run(...SLURM, "--jobs", "1");
+  assert.equal(cluster.points[0].stages.a.values.y, 6);
+  assert.deepEqual(cluster.asked, { ran: 5, cached: 0, failed: 0, skipped: 0 });
+  // Each asker starts once more for each round of its asks; nothing else runs twice.
+  const starts = ["leaf 1", "leaf 2", "leaf 3", "middle 3", "middle 3", "top 3", "top 3", "top 3"];
+  assert.deepEqual(calls(project), starts);
+  assert.equal((await project.run()).asked.cached, 5);
+  const keys = ({ points: [{ stages: { a } }] }) => [a, ...a.asked].map(({ key }) => key);
+  assert.deepEqual(keys(await project.run("--cache", "other")), keys(cluster));
 });

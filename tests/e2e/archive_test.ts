@@ -221,8 +221,8 @@ Deno.test("a damaged, escaping or oversized archive is refused", async () => {
     );
   };
   refused(
-    altered("cellwise-archive.json", (text) => text.replace('"format": 1', '"format": 2')),
-    /has format 2.*upgrade/,
+    altered("cellwise-archive.json", (text) => text.replace('"format": 1', '"format": 3')),
+    /has format 3.*upgrade/,
   );
   refused(
     altered("cache/tasks.jsonl", (text) => text.replace('"y":5', '"y":6')),

@@ -30,14 +30,14 @@ export async function archiveCommand(
     throw new InvalidInput([`${zip}: this exists and is no zip file; name another with -o`]);
   }
   const tasks = await load(flags, output);
-  const run = await runShown(tasks, flags, output);
+  const run = await runShown(tasks, { ...flags, thorough: true }, output);
   const { document } = run;
   if (document.status !== "ok") {
     output.complain(`${zip} was not written, because the run did not succeed.`);
     output.document(document);
     return EXIT[document.status];
   }
-  const bytes = pack(gatherArchive(tasks, run, { authors, license }), zip);
+  const bytes = pack(await gatherArchive(tasks, run, { authors, license }), zip);
   writeAtomically(resolve(zip), bytes);
   output.say(`Archive: ${zip} (${formatBytes(bytes.length)})`);
   output.document({ ...document, archive: resolve(zip) });

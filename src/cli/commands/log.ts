@@ -1,6 +1,7 @@
 /** `log`: past runs, and where a result came from. */
 import { basename } from "node:path";
 import { InvalidInput } from "../../pipeline/invalid.ts";
+import { firstFew } from "../../runner/explain.ts";
 import { sha256 } from "../../runner/hash.ts";
 import { findRun, lineage, pastRuns } from "../../runner/provenance/history.ts";
 import type { RunRecord, TaskRecord } from "../../runner/provenance/record.ts";
@@ -16,10 +17,16 @@ const MAX_TASKS = 50;
 const MAX_INPUT_CHARACTERS = 300;
 
 function overview({ id, name, status, started, seconds, overrides, tasks }: RunRecord) {
-  const counts = Object.fromEntries(
-    [...Map.groupBy(tasks, (task) => task.status)].map(([status, { length }]) => [status, length]),
+  const count = (some: TaskRecord[]): Record<string, number> =>
+    Object.fromEntries(
+      [...Map.groupBy(some, (task) => task.status)].map(([status, { length }]) => [status, length]),
+    );
+  const { own = [], asked } = Object.groupBy(
+    tasks,
+    ({ askedBy }) => askedBy === undefined ? "own" : "asked",
   );
-  return { id, name, status, started, seconds, overrides, counts };
+  const counts = { counts: count(own), asked: asked && count(asked) };
+  return { id, name, status, started, seconds, overrides, ...counts };
 }
 
 function listRuns(
@@ -29,9 +36,11 @@ function listRuns(
 ): void {
   const runs = pastRuns(store).filter(({ pipeline }) => !file || pipeline.file === file).take(limit)
     .map(overview).toArray();
-  const rows = runs.map(({ id, name, status, seconds, overrides, counts }) => [
+  const word = (counts: object): string =>
+    Object.entries(counts).map(([status, count]) => `${count} ${status}`).join(", ");
+  const rows = runs.map(({ id, name, status, seconds, overrides, counts, asked }) => [
     ...[id, name, status, seconds === undefined ? "" : formatSeconds(seconds)],
-    Object.entries(counts).map(([status, count]) => `${count} ${status}`).join(", "),
+    word(counts) + (asked ? `; asked for: ${word(asked)}` : ""),
     overrides.map((text) => `--set ${text}`).join(" "),
   ]);
   output.either(
@@ -64,6 +73,7 @@ function taskLines(record: RunRecord, task: TaskRecord): string[] {
     key,
     manifest,
     needs,
+    asked,
     inputFiles,
     computedBy,
     seconds,
@@ -90,6 +100,7 @@ function taskLines(record: RunRecord, task: TaskRecord): string[] {
     error,
     needs.length > 0 &&
     `from ${[...new Set(needs.map((need) => record.tasks[need].stage))].join(", ")}`,
+    asked && `asked for ${firstFew(asked.map((index) => record.tasks[index].stage), 8)}`,
     ...Object.entries(inputFiles ?? {}).map(([path, hash]) =>
       `file ${path} (${hash.slice(0, 16)})`
     ),

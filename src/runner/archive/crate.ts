@@ -8,6 +8,12 @@ import { PATHS } from "./layout.ts";
 /** The name of the description. */
 export const CRATE_METADATA = "ro-crate-metadata.json";
 
+interface Tool {
+  uses: string;
+  summary: string;
+  isOwn: boolean;
+}
+
 /** What the description needs besides the record and the files. */
 export interface CrateFacts {
   /** The pipeline's path in the archive. */
@@ -15,7 +21,9 @@ export interface CrateFacts {
   /** The path in the archive of a file, given its path from the pipeline's folder. */
   locate(path: string): string;
   /** The stages in order, each after those it needs. */
-  stages: { name: string; uses: string; summary: string; isOwn: boolean }[];
+  stages: (Tool & { name: string })[];
+  /** The stages that tasks asked for. */
+  asked: Tool[];
   parameters: Record<string, unknown>;
   citations: string[];
   authors: string[];
@@ -43,6 +51,7 @@ const MEDIA: Record<string, string> = {
 };
 
 const COMPLETED = "http://schema.org/CompletedActionStatus";
+const FAILED = "http://schema.org/FailedActionStatus";
 
 const uri = (path: string): string => path.split("/").map(encodeURIComponent).join("/");
 const link = (target: Entity | string): { "@id": string } => ({
@@ -108,12 +117,15 @@ function taskEntities(
     "@id": `#task/${i}`,
     "@type": "CreateAction",
     "name": task.label ? `${task.stage} [${task.label}]` : task.stage,
-    "description": `Computed by run ${task.computedBy} in ${task.seconds?.toFixed(3)} s.`,
+    "description": task.computedBy
+      ? `Computed by run ${task.computedBy} in ${task.seconds?.toFixed(3)} s.`
+      : "Asked for by a task that did without it.",
     "identifier": task.key,
     "instrument": link(toolOf(task)),
-    "actionStatus": COMPLETED,
+    "actionStatus": task.error ? FAILED : COMPLETED,
+    "error": task.error,
     "object": [
-      ...task.needs.map((need) => outputs[need]),
+      ...[...task.needs, ...task.asked ?? []].map((need) => outputs[need]),
       ...Object.keys(task.inputFiles ?? {}).map((path) => uri(facts.locate(path))),
     ].map(link),
     "result": [outputs[i], ...(files.get(i) ?? []).map(([path]) => uri(PATHS.results + path))].map(
@@ -143,7 +155,11 @@ export function describeCrate(record: RunRecord, contents: Contents, facts: Crat
   };
 
   const toolId = (uses: string): string => `#tool/${uri(uses)}`;
-  const tools = new Map(facts.stages.map(({ uses, summary, isOwn }): [string, Entity] => [uses, {
+  // An ask whose inputs were refused is recorded too, so its tool must be there.
+  const bare = record.tasks.filter(({ key }) => !key)
+    .map(({ uses }) => ({ uses, summary: "A stage that was asked for.", isOwn: false }));
+  const used = [...bare, ...facts.asked, ...facts.stages];
+  const tools = new Map(used.map(({ uses, summary, isOwn }): [string, Entity] => [uses, {
     "@id": toolId(uses),
     "@type": "SoftwareApplication",
     "name": uses,
@@ -160,7 +176,11 @@ export function describeCrate(record: RunRecord, contents: Contents, facts: Crat
     }
   ));
   const toolOfStage = new Map(facts.stages.map(({ name, uses }) => [name, toolId(uses)]));
-  const { actions, outputs } = taskEntities(record, facts, ({ stage }) => toolOfStage.get(stage)!);
+  const { actions, outputs } = taskEntities(
+    record,
+    facts,
+    ({ stage, uses }) => toolOfStage.get(stage) ?? toolId(uses),
+  );
   const controls = facts.stages.map(({ name }, i): Entity => ({
     "@id": `#control/${uri(name)}`,
     "@type": "ControlAction",

@@ -1,7 +1,14 @@
 /** Gathers a finished run into the files of an archive. */
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { isOwnModule, portablePath } from "../../pipeline/modules.ts";
+import {
+  askedModule,
+  importModule,
+  isOwnModule,
+  modulePath,
+  portablePath,
+} from "../../pipeline/modules.ts";
 import type { PipelineFile } from "../../pipeline/format.ts";
+import type { Stage } from "../../schema/stage.ts";
 import { isProductFile } from "../code/graph.ts";
 import { sha256 } from "../hash.ts";
 import { readRecord } from "../provenance/history.ts";
@@ -41,9 +48,8 @@ function commonFolder(paths: string[]): string {
 }
 
 function cacheFiles({ store, listings }: Tasks, { results, record }: Run): [string, Uint8Array][] {
-  const entries = [
-    ...new Map(results.distinct().map(({ entry }) => [entry!.key, entry!])).values(),
-  ];
+  const all = [...results.distinct(), ...results.asked()].flatMap(({ entry }) => entry ?? []);
+  const entries = [...new Map(all.map((entry) => [entry.key, entry])).values()];
   const code = new Set(entries.flatMap(({ manifest }) => listingsOf(manifest)));
   const records = [...new Set(entries.map(({ run }) => run))].flatMap((id) =>
     readRecord(store, id) ?? []
@@ -58,12 +64,28 @@ function cacheFiles({ store, listings }: Tasks, { results, record }: Run): [stri
   ] as [string, Uint8Array][];
 }
 
-function citationsOf({ study }: Tasks, { results }: Run): string[] {
-  const laws = new Set(results.distinct().flatMap(({ manifest }) => Object.keys(manifest!.laws)));
-  const definitions = [
+/** The stages that tasks asked for, by `uses`, apart from any that could not be loaded. */
+async function askedStages({ study }: Tasks, { results }: Run): Promise<Map<string, Stage>> {
+  const stages = new Map<string, Stage>();
+  for (const { uses, key } of results.asked()) {
+    if (!key || stages.has(uses)) continue;
+    const { path } = askedModule(uses, study.document.reducer.folder);
+    stages.set(uses, await importModule<Stage>("stage", path));
+  }
+  return stages;
+}
+
+async function citationsOf({ study }: Tasks, { results }: Run, asked: Stage[]): Promise<string[]> {
+  const { folder } = study.document.reducer;
+  const used = [...results.distinct(), ...results.asked()].filter(({ entry }) => entry);
+  const laws = new Set(used.flatMap(({ manifest }) => Object.keys(manifest!.laws)));
+  const definitions: ({ citations?: string[] } | undefined)[] = [
     ...[...study.stages.values()].map(({ definition }) => definition),
-    ...[...laws].map((name) => attempt(() => study.document.reducer.law(name).definition)),
-  ] as ({ citations?: string[] } | undefined)[];
+    ...asked,
+    ...await Promise.all(
+      [...laws].map((name) => importModule<object>("law", modulePath("law", name, folder))),
+    ),
+  ];
   return [...new Set(definitions.flatMap((definition) => definition?.citations ?? []))].sort();
 }
 
@@ -87,11 +109,11 @@ ${cited}`;
 }
 
 /** The files of the archive of a run that succeeded. */
-export function gatherArchive(
+export async function gatherArchive(
   tasks: Tasks,
   run: Run,
   credit: Pick<CrateFacts, "authors" | "license">,
-): Contents {
+): Promise<Contents> {
   const { study } = tasks;
   const record = run.record!;
   const project = projectFiles(tasks, record.pipeline.text);
@@ -99,10 +121,11 @@ export function gatherArchive(
   const locate = (path: string): string =>
     PATHS.project + portablePath(root, resolve(study.document.reducer.folder, path));
   const index: ArchiveIndex = {
-    format: ARCHIVE_FORMAT,
+    format: record.format > 1 ? ARCHIVE_FORMAT : 1,
     pipeline: locate(study.document.path),
     run: record.id,
   };
+  const asked = await askedStages(tasks, run);
   const facts: CrateFacts = {
     ...credit,
     locate,
@@ -113,8 +136,9 @@ export function gatherArchive(
       summary: definition.summary,
       isOwn: isOwnModule(uses),
     })),
+    asked: [...asked].map(([uses, { summary }]) => ({ uses, summary, isOwn: isOwnModule(uses) })),
     parameters: (record.pipeline.resolved as PipelineFile).params ?? {},
-    citations: citationsOf(tasks, run),
+    citations: await citationsOf(tasks, run, [...asked.values()]),
   };
   const contents: Contents = new Map([
     ["README.md", utf8(readme(record.name, record.setting.cellwise, facts))],

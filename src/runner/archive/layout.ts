@@ -3,13 +3,13 @@ import { z } from "../../schema/zod.ts";
 import { isHash, sha256 } from "../hash.ts";
 import { isRunId } from "../provenance/history.ts";
 import type { RunRecord } from "../provenance/record.ts";
-import { type Entry, isResultName, keyOf, outputsHash } from "../store/entry.ts";
+import { type Entry, isResultName, keyOf, outputsHash, withAsks } from "../store/entry.ts";
 import { attempt, unseal } from "../store/files.ts";
 import type { Store } from "../store/store.ts";
 import { type Contents, refuseArchive, staysInside, unpack } from "./container.ts";
 
-/** The format of archives. */
-export const ARCHIVE_FORMAT = 1;
+/** The format of archives. One without asked tasks is written as format 1, which lacks them. */
+export const ARCHIVE_FORMAT = 2;
 
 /** The paths in an archive; those that end in a slash are folders. */
 export const PATHS = {
@@ -23,7 +23,7 @@ export const PATHS = {
 } as const;
 
 const indexSchema = z.object({
-  format: z.literal(ARCHIVE_FORMAT),
+  format: z.int().min(1).max(ARCHIVE_FORMAT),
   /** The path of the pipeline file. */
   pipeline: z.string().startsWith(PATHS.project).refine(staysInside),
   /** The run whose results these are. */
@@ -45,6 +45,14 @@ const entrySchema = z.looseObject({
   objects: z.array(hash),
   run: z.string().refine(isRunId),
   seconds: z.number(),
+  asks: z.array(z.looseObject({
+    name: z.string(),
+    uses: z.string(),
+    key: hash.optional(),
+    outputs: hash.optional(),
+    failure: z.looseObject({ kind: z.string(), message: z.string() }).optional(),
+  })).optional(),
+  facts: z.record(z.string(), z.string()).optional(),
 });
 
 /** An archive that has passed every check. */
@@ -89,6 +97,7 @@ export function openArchive(path: string): Archive {
     (line): [string, Entry] => {
       const entry = attempt(() => unseal<Entry>(`${line}\n`))!;
       const sound = entrySchema.safeParse(entry).success && entry.key === keyOf(entry.manifest) &&
+        entry.manifest.asked === (entry.asks && withAsks(entry.manifest, entry.asks).asked) &&
         entry.outputs === outputsHash(entry) && entry.objects.every((hash) => objects.has(hash));
       return sound ? [entry.key, entry] : damaged(PATHS.tasks);
     },
@@ -115,6 +124,7 @@ export function importArchive(
     );
     for (const [hash, bytes] of objects) store.putObject(hash, bytes);
     for (const entry of missing) store.commit(entry, new Map());
+    for (const entry of entries.values()) store.point(entry);
     for (const record of records) {
       if (!store.readNote("runs", record.id)) store.writeNote("runs", record.id, record);
     }

@@ -1,7 +1,7 @@
 /** Unpacks an archive's project, and compares a fresh run of it with the archived one. */
 import { join, sep } from "node:path";
 import type { FileHooks } from "../../pipeline/reducer.ts";
-import { builtInNames, modulePath } from "../../pipeline/modules.ts";
+import { builtInNames, isBuiltInStep, modulePath } from "../../pipeline/modules.ts";
 import { InputError } from "../../schema/errors.ts";
 import { isProductFile } from "../code/graph.ts";
 import { codeDifferences } from "../provenance/difference.ts";
@@ -28,7 +28,7 @@ export function confinement(folder: string, trusted: boolean): FileHooks {
   );
   return {
     beforeImport: (path) =>
-      trusted || builtIn.includes(path) ? Promise.resolve() : Promise.reject(
+      trusted || builtIn.includes(path) || isBuiltInStep(path) ? Promise.resolve() : Promise.reject(
         new InputError(
           "names the archive's own code, which could do anything that you can; read it, then add --trust",
         ),

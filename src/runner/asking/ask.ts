@@ -1,4 +1,4 @@
-/** What a stage says when it asks for another, and how an ask can fail. It is plain JSON. */
+/** What a stage says when it asks for another. It is plain JSON. */
 import { stageMade } from "../../pipeline/validate.ts";
 import { valueAt } from "../../pipeline/problems.ts";
 import type { Path } from "../../schema/errors.ts";
@@ -25,17 +25,6 @@ export interface Ask {
   made: Path[];
   /** The arrays among them, which are in the store. */
   objects: string[];
-}
-
-/**
- * Why a task has no result, or one that it rejected. All kinds but "other" follow from its inputs
- * and code, and so would happen again.
- */
-export interface Failure {
-  kind: "input" | "solver" | "rejected" | "other";
-  message: string;
-  /** The input at fault, if the message continues a sentence about it. */
-  path?: Path;
 }
 
 function partsOf(value: unknown): [string | number, unknown][] {

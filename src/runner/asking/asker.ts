@@ -4,7 +4,8 @@ import { SolverFailure } from "../../numerics/failure.ts";
 import { InputError } from "../../schema/errors.ts";
 import { type AskDetails, type AskOptions, Rejection } from "../../schema/stage.ts";
 import { formatPath, isMapping } from "../../schema/tree.ts";
-import { type Ask, type Failure, MAX_ASKS, packAsk, TOO_MANY } from "./ask.ts";
+import type { Failure } from "../store/entry.ts";
+import { type Ask, MAX_ASKS, packAsk, TOO_MANY } from "./ask.ts";
 
 type Values = Record<string, unknown>;
 
@@ -121,6 +122,7 @@ export class Asker {
     return [...this.warned.values()].map(({ message, tasks }) => {
       const [first] = tasks.values();
       const others = tasks.size > 1 ? ` and likewise ${tasks.size - 1} more` : "";
+      if (!others && message.startsWith('in "')) return `in "${first}/${message.slice(4)}`;
       return `in "${first}"${others}: ${message}`;
     });
   }

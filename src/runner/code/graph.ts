@@ -44,6 +44,7 @@ export class CodeGraph {
   /** Every file looked at, by absolute path. */
   readonly files = new Map<string, File>();
   private readonly closures = new Map<string, Promise<Closure>>();
+  private readonly reading = new Map<string, Promise<File>>();
   private readonly memo: AnalysisMemo;
 
   constructor(store: Store, private readonly beforeRead?: (path: string) => void) {
@@ -73,8 +74,13 @@ export class CodeGraph {
     }
   }
 
-  private async read(path: string): Promise<File> {
-    if (this.files.has(path)) return this.files.get(path)!;
+  /** Closures may be collected side by side, and none may see a file that is half analysed. */
+  private read(path: string): Promise<File> {
+    if (!this.reading.has(path)) this.reading.set(path, this.load(path));
+    return this.reading.get(path)!;
+  }
+
+  private async load(path: string): Promise<File> {
     const file: File = { analysis: { hash: "absent", imports: [], assets: [] } };
     this.beforeRead?.(path);
     let bytes: Uint8Array | undefined;

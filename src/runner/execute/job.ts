@@ -1,7 +1,19 @@
 /** What passes between the scheduler and whatever runs a task. */
 import type { Resources } from "../../pipeline/format.ts";
 import type { Path } from "../../schema/errors.ts";
-import type { Manifest } from "../store/entry.ts";
+import type { Ask } from "../asking/ask.ts";
+import type { AskNote, Facts, Manifest } from "../store/entry.ts";
+
+/** What came of an ask. The outputs are in the store. */
+export interface Answer extends Pick<Job, "laws" | "sources"> {
+  /** That of the ask. */
+  id: string;
+  note: AskNote;
+  facts: Facts;
+  /** The task's times, with those of all that it asked for. */
+  seconds: number;
+  cpuSeconds: number;
+}
 
 /** A task to compute. It is plain JSON; its arrays are already in the store. */
 export interface Job {
@@ -21,13 +33,28 @@ export interface Job {
   /** Whether more than one thread is of use. */
   threaded: boolean;
   resources?: Resources;
+  /** How many asks lie between it and a task of the pipeline. */
+  depth: number;
+  /** To all that it has asked so far, in order. */
+  answers?: Answer[];
 }
 
-/** How a job ended. "cached": someone else computed it meanwhile. */
+/**
+ * How a job ended. "cached": someone else computed it meanwhile. "asking": it is to be executed
+ * again once it has answers; an executor may then go on from where it stopped, or start it afresh.
+ */
 export type Outcome =
-  | { status: "ran" | "cached" | "cancelled" }
+  | {
+    status: "ran" | "cached";
+    /** Where the result is, if the job asked for others. */
+    key?: string;
+  }
+  | { status: "cancelled" }
+  | { status: "asking"; asks: Ask[] }
   | {
     status: "failed";
+    /** Absent unless the failure follows from the job's inputs and code. */
+    kind?: "input" | "solver";
     message: string;
     /** The input at fault, if the message continues a sentence about it. */
     path?: Path;
@@ -41,14 +68,21 @@ export interface JobListener {
   progress(fraction: number, note?: string): void;
   /** A line that the stage printed. */
   log(line: string): void;
+  /** If this is false when the job's turn comes, it may be cancelled. */
+  isWanted?(): boolean;
 }
 
 /** Somewhere to run jobs. */
 export interface Executor {
   execute(job: Job, listener: JobListener): Promise<Outcome>;
+  /** Frees what is held for a job that stopped to ask, and will get no answer. */
+  abandon?(job: Job): void;
   /** Ends all jobs, waiting or running, as "cancelled", and frees what the executor holds. */
   close(): Promise<void>;
 }
+
+/** What a parent tells a worker process, as a line: a new job, or answers for the one that waits. */
+export type ParentMessage = { job: Job; threads: number } | { answers: Answer[] };
 
 /** What a worker process tells its parent. Each is a line that starts with `MESSAGE_MARK`. */
 export type WorkerMessage =

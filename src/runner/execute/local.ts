@@ -1,4 +1,5 @@
 /** Runs jobs on this machine, in worker processes whose threads together stay within a budget. */
+import { setImmediate } from "node:timers";
 import { claim } from "../store/locks.ts";
 import type { Store } from "../store/store.ts";
 import type { Executor, Job, JobListener, Outcome } from "./job.ts";
@@ -8,15 +9,34 @@ interface Waiting {
   job: Job;
   listener: JobListener;
   finish(outcome: Outcome): void;
+  /** If it has had to wait for another run: the results of its asking that there were before. */
+  earlier?: string[];
+}
+
+/** The process of a job that stopped to ask. It holds no thread of the budget. */
+interface Parked {
+  worker: WorkerProcess;
+  threads: number;
+  /** How many of the job's answers it has had. */
+  answered: number;
+  /** The milliseconds that it would take to get as far again. */
+  worth: number;
 }
 
 const RETRY_MILLISECONDS = 100;
 const MAX_RESTARTS = 2;
+/** How many more processes than there are threads may wait for answers. Others are ended. */
+const SPARE_PARKED = 8;
+
+const idOf = ({ key, force }: Job): string => `${key} ${force}`;
 
 /** The pool of worker processes. */
 export class LocalExecutor implements Executor {
-  private queue: Waiting[] = [];
-  private next = 0;
+  /** The waiting jobs by rank. Asked and resumed jobs go first, so that few askers are under way. */
+  private readonly queues: { jobs: Waiting[]; next: number }[] = [];
+  private queued = 0;
+  private readonly parked = new Map<string, Parked>();
+  private readonly maxParked: number;
   /** Jobs that another run is computing. */
   private readonly elsewhere: Waiting[] = [];
   private readonly workers = new Set<WorkerProcess>();
@@ -33,40 +53,67 @@ export class LocalExecutor implements Executor {
     private readonly store: Store,
     private free: number,
     private readonly study: { quiet(): Promise<void>; solves: boolean },
-  ) {}
+  ) {
+    this.maxParked = free + SPARE_PARKED;
+  }
 
   execute(job: Job, listener: JobListener): Promise<Outcome> {
     if (this.closed) return Promise.resolve({ status: "cancelled" });
+    if (job.threaded && !this.study.solves) {
+      this.study.solves = true;
+      for (const worker of this.idle.splice(0)) worker.stop();
+    }
     return new Promise((finish) => {
-      this.queue.push({ job, listener, finish });
+      this.enqueue({ job, listener, finish });
       this.dispatchSoon();
     });
   }
 
+  private enqueue(waiting: Waiting): void {
+    const rank = waiting.job.depth + (waiting.job.answers ? 1 : 0);
+    while (this.queues.length <= rank) this.queues.push({ jobs: [], next: 0 });
+    this.queues[rank].jobs.push(waiting);
+    this.queued++;
+  }
+
   /** Spare threads are only handed out once it is clear that no other job wants them. */
   private dispatchSoon(): void {
-    if (this.queue.length - this.next >= this.free) this.dispatch();
+    if (this.queued >= this.free) this.dispatch();
     else void this.study.quiet().then(() => this.dispatch());
   }
 
   private dispatch(): void {
-    while (this.free > 0 && this.next < this.queue.length && !this.closed) {
-      const share = Math.max(1, Math.floor(this.free / (this.queue.length - this.next)));
-      const waiting = this.queue[this.next++];
-      void this.start(waiting, waiting.job.threaded ? share : 1);
+    while (this.free > 0 && this.queued > 0 && !this.closed) {
+      const queue = this.queues.findLast(({ jobs, next }) => next < jobs.length)!;
+      const waiting = queue.jobs[queue.next];
+      const share = waiting.job.threaded ? Math.max(1, Math.floor(this.free / this.queued)) : 1;
+      const threads = this.parked.get(idOf(waiting.job))?.threads ?? share;
+      if (threads > this.free) return;
+      this.queued--;
+      if (2 * ++queue.next > queue.jobs.length) {
+        [queue.jobs, queue.next] = [queue.jobs.slice(queue.next), 0];
+      }
+      void this.start(waiting, threads);
     }
-    if (2 * this.next > this.queue.length) {
-      [this.queue, this.next] = [this.queue.slice(this.next), 0];
-    }
+  }
+
+  /** How a job ends that need not run after all. */
+  private spared({ job, listener, earlier }: Waiting): Outcome | undefined {
+    if (listener.isWanted?.() === false) return { status: "cancelled" };
+    if (job.force) return undefined;
+    const fresh = earlier && this.store.resultsOf(job.key).find((key) => !earlier.includes(key));
+    const key = fresh ?? job.key;
+    return typeof this.store.lookUp(key, true) === "string" ? undefined : { status: "cached", key };
   }
 
   private async start(waiting: Waiting, threads: number): Promise<void> {
     const { job, listener, finish } = waiting;
     const held = claim(this.store, "tasks", job.key);
     if (!held) return this.postpone(waiting);
-    if (!job.force && typeof this.store.lookUp(job.key, true) !== "string") {
+    const spared = this.spared(waiting);
+    if (spared) {
       held.release(true);
-      return finish({ status: "cached" });
+      return finish(spared);
     }
     this.free -= threads;
     listener.started();
@@ -74,23 +121,56 @@ export class LocalExecutor implements Executor {
       { status: "failed", message: `no process could be started for it: ${error.message}` }
     ));
     held.release(outcome.status === "ran");
-    this.free += threads;
     finish(outcome);
+    if (outcome.status === "asking" || job.depth > 0) {
+      // What this leads to gets the threads before a new asker can.
+      await this.study.quiet();
+      await new Promise((resolve) => setImmediate(resolve));
+    }
+    this.free += threads;
     this.dispatchSoon();
   }
 
   private async runInWorker({ job, listener }: Waiting, threads: number): Promise<Outcome> {
+    const { answers = [] } = job;
     for (let restarts = 0; restarts <= MAX_RESTARTS; restarts++) {
       if (this.closed) return { status: "cancelled" };
+      const parked = this.unpark(job);
       this.idle = this.idle.filter(({ usable }) => usable);
-      const worker = this.idle.pop() ?? this.spawn();
-      const outcome = await worker.run(job, threads, listener);
-      this.idle.push(worker);
-      if (outcome) return outcome;
+      const worker = parked?.worker ?? this.idle.pop() ?? this.spawn();
+      const start = performance.now();
+      const outcome = await (parked
+        ? worker.resume(answers.slice(parked.answered), listener)
+        : worker.run(job, threads, listener));
+      const worth = performance.now() - start + (parked?.worth ?? 0);
+      if (outcome?.status !== "asking") {
+        this.idle.push(worker);
+      } else this.park(job, { worker, threads, answered: answers.length, worth });
+      if (outcome) {
+        return outcome;
+      }
     }
     const message =
       "its code or input files keep being written while it runs; stop what writes them";
     return { status: "failed", message };
+  }
+
+  private park(job: Job, parked: Parked): void {
+    this.parked.set(idOf(job), parked);
+    if (this.parked.size <= this.maxParked) return;
+    const [id, { worker }] = [...this.parked].reduce((a, b) => b[1].worth < a[1].worth ? b : a);
+    this.parked.delete(id);
+    worker.stop();
+  }
+
+  private unpark(job: Job): Parked | undefined {
+    const parked = this.parked.get(idOf(job));
+    this.parked.delete(idOf(job));
+    return parked?.worker.usable ? parked : undefined;
+  }
+
+  abandon(job: Job): void {
+    this.unpark(job)?.worker.stop();
   }
 
   private spawn(): WorkerProcess {
@@ -102,10 +182,11 @@ export class LocalExecutor implements Executor {
 
   private postpone(waiting: Waiting): void {
     waiting.listener.progress(0, "waiting for another run that is computing it");
+    waiting.earlier ??= this.store.resultsOf(waiting.job.key);
     this.elsewhere.push(waiting);
     this.timer ??= setTimeout(() => {
       this.timer = undefined;
-      this.queue = this.queue.concat(this.elsewhere.splice(0));
+      for (const one of this.elsewhere.splice(0)) this.enqueue(one);
       this.dispatch();
     }, RETRY_MILLISECONDS);
   }
@@ -113,7 +194,8 @@ export class LocalExecutor implements Executor {
   async close(): Promise<void> {
     this.closed = true;
     clearTimeout(this.timer);
-    const left = [...this.queue.splice(this.next), ...this.elsewhere.splice(0)];
+    const queued = this.queues.splice(0).flatMap(({ jobs, next }) => jobs.slice(next));
+    const left = [...queued, ...this.elsewhere.splice(0)];
     for (const { finish } of left) finish({ status: "cancelled" });
     for (const worker of this.workers) worker.stop();
     await Promise.all([...this.workers].map(({ ended }) => ended));

@@ -1,20 +1,25 @@
 /** Runs one job in this process and stores its result. */
 import { basename } from "node:path";
+import { cpuUsage } from "node:process";
 import { SolverFailure } from "../../numerics/failure.ts";
 import { Team } from "../../numerics/team.ts";
 import { briefError, importModule } from "../../pipeline/modules.ts";
 import { toProblems, wordIssue } from "../../pipeline/problems.ts";
+import { stageMade } from "../../pipeline/validate.ts";
 import { formatPath, isMapping } from "../../schema/tree.ts";
 import { InputError } from "../../schema/errors.ts";
 import type { Stage, StageContext } from "../../schema/stage.ts";
+import { AskedFault, Asker } from "../asking/asker.ts";
+import { type SendFor, StoreDesk } from "../asking/desk.ts";
 import { sha256 } from "../hash.ts";
 import { decode, encode } from "../store/codec.ts";
 import {
-  CACHE_FORMAT,
   type Entry,
   isResultName,
+  keyOf,
   outputsHash,
   type Product,
+  withAsks,
 } from "../store/entry.ts";
 import { attempt, fileFault, stampOf } from "../store/files.ts";
 import type { Store } from "../store/store.ts";
@@ -45,25 +50,31 @@ export interface Workplace {
   store: Store;
   threads: number;
   progress: StageContext["progress"];
+  sendFor: SendFor;
 }
 
 interface Computed {
   product: Product;
   objects: Map<string, Uint8Array>;
-  seconds: number;
+  times: Pick<Entry, "seconds" | "cpuSeconds">;
 }
 
-async function compute(job: Job, { store, threads, progress }: Workplace): Promise<Computed> {
+async function compute(
+  job: Job,
+  { store, threads, progress }: Workplace,
+  desk: StoreDesk,
+): Promise<Computed> {
   const stage = await importModule<Stage>("stage", job.module);
   for (const url of Object.values(job.laws)) await import(url);
   const inputs = decode(job.manifest.inputs, {
     object: (hash) => store.object(hash),
     lawUrl: (name) => job.laws[name],
+    made: (mapping) => stageMade.add(mapping),
   });
   const product: Product = { values: {}, files: {}, warnings: [] };
   const files = new Map<string, Uint8Array>();
-  const start = performance.now();
-  const returned = await stage.run(inputs, {
+  const asker = new Asker(desk);
+  const context: StageContext = {
     threads,
     progress,
     write(name, contents) {
@@ -80,12 +91,16 @@ async function compute(job: Job, { store, threads, progress }: Workplace): Promi
         product.warnings.push(message);
       }
     },
-    ask: () => Promise.reject(new Error("this runner cannot answer asks")),
-    detailsOf: () => ({ seconds: 0, cpuSeconds: 0, timings: {}, warnings: [] }),
+    ask: asker.ask,
+    detailsOf: asker.detailsOf,
     reject: (message) => void (product.rejected = message),
     timing: (name, seconds) => void ((product.timings ??= {})[name] = seconds),
-  });
-  const seconds = (performance.now() - start) / 1000;
+  };
+  const [start, before] = [performance.now(), cpuUsage()];
+  const returned = await asker.attend(inputs, () => stage.run(inputs, context));
+  const { user, system } = cpuUsage(before);
+  const seconds = (performance.now() - start - desk.waited) / 1000;
+  asker.warnings().forEach(context.warn);
   const checked = stage.outputs.safeParse(returned, { error: wordIssue });
   if (!checked.success) {
     const [{ path, kind, message }] = toProblems(checked.error.issues, returned);
@@ -96,14 +111,17 @@ async function compute(job: Job, { store, threads, progress }: Workplace): Promi
   const { json, objects } = encode(checked.data, false);
   product.values = json as Product["values"];
   for (const [name, bytes] of files) objects.set(product.files[name] = sha256(bytes), bytes);
-  return { product, objects, seconds };
+  return { product, objects, times: { seconds, cpuSeconds: (user + system) / 1e6 } };
 }
 
 /** An error as a job's outcome. */
 export function failure(error: unknown): Outcome {
   const status = "failed";
-  if (error instanceof InputError) return { status, message: error.message, path: error.path };
-  if (error instanceof SolverFailure) return { status, message: error.message };
+  if (error instanceof InputError) {
+    return { status, kind: "input", message: error.message, path: error.path };
+  }
+  if (error instanceof SolverFailure) return { status, kind: "solver", message: error.message };
+  if (error instanceof AskedFault) return { status, message: error.message };
   const exhausted = error instanceof RangeError &&
     /alloc|memory|array (buffer )?length/i.test(error.message);
   const message = exhausted ? `${OUT_OF_MEMORY} (${error.message})` : briefError(error);
@@ -133,29 +151,34 @@ export async function perform(job: Job, workplace: Workplace): Promise<Performan
     ? { stamps: last.stamps }
     : inspect(job.sources);
   if (before.edited) return edited(before.edited);
-  const computed = await compute(job, workplace).catch(failure);
+  const desk = new StoreDesk(job, workplace.store, workplace.sendFor);
+  const computed = await compute(job, workplace, desk).catch(failure);
   Team.closeAll();
   const after = inspect(job.sources);
-  if (after.edited) return edited(after.edited);
+  const changed = after.edited ?? inspect(desk.sources()).edited;
+  if (changed) return edited(changed);
   if (after.stamps !== before.stamps) return { tainted: true };
   last = { sources, stamps: after.stamps, time: performance.now() };
   if ("status" in computed) return { outcome: computed, tainted: false };
 
-  const { product, objects, seconds } = computed;
+  const { product, objects, times } = computed;
+  const notes = desk.notes();
+  const manifest = withAsks(job.manifest, notes.asks);
   const entry: Entry = {
-    format: CACHE_FORMAT,
-    key: job.key,
-    manifest: job.manifest,
+    format: manifest.format,
+    key: notes.asks ? keyOf(manifest) : job.key,
+    manifest,
     ...product,
     outputs: outputsHash(product),
     objects: [...objects.keys()],
     run: job.run,
-    seconds,
+    ...times,
     threads: workplace.threads,
+    ...notes,
   };
   try {
     workplace.store.commit(entry, objects);
-    return { outcome: { status: "ran" }, tainted: false };
+    return { outcome: { status: "ran", key: entry.key }, tainted: false };
   } catch (error) {
     const message = `its result cannot be stored: ${fileFault(error) ?? briefError(error)}`;
     return { outcome: { status: "failed", message }, tainted: false };

@@ -1,6 +1,7 @@
 /** A worker process: runs the jobs on its standard input against the cache named as argument. */
+import type { SendFor } from "../asking/desk.ts";
 import { Store } from "../store/store.ts";
-import { type Job, MESSAGE_MARK, type WorkerMessage } from "./job.ts";
+import { type Answer, MESSAGE_MARK, type ParentMessage, type WorkerMessage } from "./job.ts";
 import { failure, perform } from "./perform.ts";
 
 /** Memory that a finished job may leave behind before the process is replaced. */
@@ -24,9 +25,18 @@ addEventListener("unhandledrejection", (event) => giveUp(event, event.reason));
 // Standard output keeps what a stage prints in order with the messages.
 console.error = console.warn = console.log;
 
+let resume = (_: Answer[]): void => {};
+
+const sendFor: SendFor = (asks) => {
+  send({ outcome: { status: "asking", asks }, spent: false });
+  return new Promise((resolve) => resume = resolve);
+};
+
 const listener = new Worker(new URL("./listener.ts", import.meta.url), { type: "module" });
 listener.onmessage = async ({ data }: MessageEvent<string>) => {
-  const { job, threads }: { job: Job; threads: number } = JSON.parse(data);
+  const message: ParentMessage = JSON.parse(data);
+  if ("answers" in message) return resume(message.answers);
+  const { job, threads } = message;
   const start = performance.now();
   let lastReport = start;
   const progress = (fraction: number, note?: string): void => {
@@ -34,7 +44,7 @@ listener.onmessage = async ({ data }: MessageEvent<string>) => {
     lastReport = performance.now();
     send({ progress: Math.min(1, Math.max(0, fraction)) || 0, note });
   };
-  const { outcome, tainted } = await perform(job, { store, threads, progress });
+  const { outcome, tainted } = await perform(job, { store, threads, progress, sendFor });
   const bloated = performance.now() - start > 20 && Deno.memoryUsage().rss > SPENT_BYTES;
   send({ outcome, spent: tainted || bloated });
 };

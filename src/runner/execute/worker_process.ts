@@ -3,11 +3,13 @@ import { join, resolve } from "node:path";
 import { PRODUCT_ROOT } from "../../pipeline/modules.ts";
 import { attempt } from "../store/files.ts";
 import {
+  type Answer,
   type Job,
   type JobListener,
   MESSAGE_MARK,
   OUT_OF_MEMORY,
   type Outcome,
+  type ParentMessage,
   type WorkerMessage,
 } from "./job.ts";
 import { linesOf } from "./lines.ts";
@@ -104,13 +106,22 @@ export class WorkerProcess {
 
   /** Runs a job. No outcome means that it must be run again in a fresh process. */
   run(job: Job, threads: number, listener: JobListener): Promise<Outcome | undefined> {
+    return this.tell({ job, threads }, listener);
+  }
+
+  /** Lets the job that stopped to ask go on, with the answers that it has not had. */
+  resume(answers: Answer[], listener: JobListener): Promise<Outcome | undefined> {
+    return this.tell({ answers }, listener);
+  }
+
+  private tell(message: ParentMessage, listener: JobListener): Promise<Outcome | undefined> {
     return new Promise((resolve) => {
       const finish = (outcome?: Outcome): void => {
         this.current = undefined;
         resolve(outcome);
       };
       this.current = { listener, finish };
-      const line = new TextEncoder().encode(`${JSON.stringify({ job, threads })}\n`);
+      const line = new TextEncoder().encode(`${JSON.stringify(message)}\n`);
       // A broken pipe means that the process has died, which `listen` reports.
       this.input.write(line).catch(() => {});
     });

@@ -1,5 +1,6 @@
 /** What differs between two runs. */
 import { formatPath } from "../../schema/tree.ts";
+import type { Listing } from "../code/graph.ts";
 import { type Change, changesBetween, codeChanges } from "../explain.ts";
 import { pairTasks } from "./history.ts";
 import type { RunRecord, Setting, TaskRecord } from "./record.ts";
@@ -43,17 +44,25 @@ export function settingDifferences(a: Partial<Setting>, b: Partial<Setting>): Di
   return changesBetween(a, b).map(named);
 }
 
-/** What differs in the code of two tasks, each from its own run. */
+/** The tasks that `task` asked for at any depth, by name. */
+function askedUnder({ tasks }: RunRecord, task: TaskRecord): Map<string, TaskRecord> {
+  const found = new Set(task.asked);
+  for (const index of found) for (const inner of tasks[index].asked ?? []) found.add(inner);
+  return new Map([...found].map((index) => [tasks[index].stage, tasks[index]]));
+}
+
+/** What differs in the code of two tasks, each from its own run, and of those they asked for. */
 export function codeDifferences(
   runs: RunRecord[],
   before?: TaskRecord,
   after?: TaskRecord,
 ): string[] {
-  if (!before?.manifest || !after?.manifest) return [];
-  return codeChanges(
-    before.manifest,
-    after.manifest,
-    (hash) => runs[0].listings[hash] ?? runs[1].listings[hash],
+  if (!before || !after) return [];
+  const earlier = askedUnder(runs[0], before);
+  const asked = [...askedUnder(runs[1], after)].map(([name, task]) => [earlier.get(name), task]);
+  const listing = (hash: string): Listing => runs[0].listings[hash] ?? runs[1].listings[hash];
+  return [[before, after], ...asked].flatMap(([a, b]) =>
+    a?.manifest && b?.manifest ? codeChanges(a.manifest, b.manifest, listing) : []
   );
 }
 

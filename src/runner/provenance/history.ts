@@ -50,11 +50,16 @@ export function findRun(store: Store, name: string): RunRecord {
   throw new InvalidInput([`${name}: ${fault}`]);
 }
 
-/** The tasks `roots` and all that they drew on, later ones first. */
+/** The tasks `roots` and all that they drew on: the pipeline's, later ones first, then the asked. */
 export function lineage({ tasks }: RunRecord, roots: Iterable<number>): TaskRecord[] {
   const found = new Set(roots);
-  for (const index of found) for (const need of tasks[index].needs) found.add(need);
-  return [...found].sort((a, b) => b - a).map((index) => tasks[index]);
+  for (const index of found) {
+    const { needs, asked = [] } = tasks[index];
+    for (const source of [...needs, ...asked]) found.add(source);
+  }
+  const all = [...found].sort((a, b) => a - b).map((index) => tasks[index]);
+  const isAsked = ({ askedBy }: TaskRecord): boolean => askedBy !== undefined;
+  return [...all.filter((task) => !isAsked(task)).reverse(), ...all.filter(isAsked)];
 }
 
 /** A task of a run, under the name of one stage that led to it. */

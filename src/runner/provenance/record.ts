@@ -3,20 +3,23 @@ import { basename } from "node:path";
 import { portablePath } from "../../pipeline/modules.ts";
 import { nodesFor, type TaskNode } from "../../pipeline/study.ts";
 import { isMapping } from "../../schema/tree.ts";
+import { type Asked, type Attempt, type Status, wordFailure } from "../attempt.ts";
 import type { Listing } from "../code/graph.ts";
 import type { ResultsFolder } from "../results/folder.ts";
 import type { Results } from "../results/publish.ts";
 import type { Scalar } from "../results/scalars.ts";
-import type { Status, TaskResult } from "../scheduler.ts";
+import type { TaskResult } from "../scheduler.ts";
+import { hashOfInput } from "../store/codec.ts";
 import type { Manifest } from "../store/entry.ts";
-import { hashOfInput, type Tasks } from "../task.ts";
+import type { Tasks } from "../task.ts";
 import { VERSION } from "../version.ts";
 
-/** The format of run records. */
-export const RECORD_FORMAT = 1;
+/** The format of run records. One without asked tasks is written as format 1, which lacks them. */
+export const RECORD_FORMAT = 2;
 
 /** One task of a run. */
 export interface TaskRecord {
+  /** For an asked task, followed by the names of the asks that led to it: "choose/reference 1". */
   stage: string;
   uses: string;
   /** The swept values that reach it. */
@@ -26,6 +29,10 @@ export interface TaskRecord {
   error?: string;
   /** The indices of the tasks whose outputs it took. */
   needs: number[];
+  /** The indices of the tasks that it asked for. */
+  asked?: number[];
+  /** If the pipeline does not name it, the index of the first task that asked for it. */
+  askedBy?: number;
   key?: string;
   manifest?: Manifest;
   /** The hash of each input file, by its path from the pipeline's folder. */
@@ -35,7 +42,9 @@ export interface TaskRecord {
   scalars?: Scalar[];
   /** The run that computed it, which for a cached task is an earlier one. */
   computedBy?: string;
+  /** Its own times, without those of the tasks that it asked for. */
   seconds?: number;
+  cpuSeconds?: number;
   threads?: number;
 }
 
@@ -145,7 +154,7 @@ export function beginRecord(
   };
   const empty = { inputFiles: {}, points: [], summaries: {}, tasks: [], listings: {}, files: {} };
   return {
-    format: RECORD_FORMAT,
+    format: 1,
     name,
     status: "unfinished",
     ...run,
@@ -154,11 +163,46 @@ export function beginRecord(
   };
 }
 
+function describeAttempt(
+  { status, key, manifest, inputFiles, entry }: Attempt,
+): Omit<TaskRecord, "stage" | "uses" | "label" | "needs"> {
+  return {
+    status,
+    key,
+    manifest,
+    inputFiles,
+    outputs: entry?.outputs,
+    computedBy: entry?.run,
+    seconds: entry?.seconds,
+    cpuSeconds: entry?.cpuSeconds,
+    threads: entry?.threads,
+  };
+}
+
+/** Appends to `records`, which describe `attempts`, the tasks that those asked for at any depth. */
+function addAsked(records: TaskRecord[], attempts: Attempt[], tasks: Tasks): void {
+  const all = [...attempts];
+  const indices = new Map<unknown, number>(all.map((one, i) => [one.key ?? one, i]));
+  const indexOf = (task: Asked, askedBy: number): number => {
+    const { name, uses, why, failure, key = task } = task;
+    if (indices.has(key)) return indices.get(key)!;
+    const { stage, label } = records[askedBy];
+    const words = { stage: `${stage}/${name}`, uses, why, error: failure && wordFailure(failure) };
+    const described = { ...withoutAbsolutePaths(words, tasks), label, ...describeAttempt(task) };
+    records.push({ ...described, needs: [], askedBy });
+    indices.set(key, all.push(task) - 1);
+    return all.length - 1;
+  };
+  for (const [i, { asked }] of all.entries()) {
+    if (asked) records[i].asked = [...new Set(asked.map((task) => indexOf(task, i)))];
+  }
+}
+
 /** The parts of a record that describe the tasks. */
 export function describeTasks(
   tasks: Tasks,
   results: Results,
-): Pick<RunRecord, "inputFiles" | "points" | "summaries" | "tasks" | "listings"> {
+): Pick<RunRecord, "format" | "inputFiles" | "points" | "summaries" | "tasks" | "listings"> {
   const { study } = tasks;
   const { folder } = study.document.reducer;
   const distinct = results.distinct();
@@ -167,32 +211,26 @@ export function describeTasks(
   const byName = (nodes: Map<string, TaskNode>): Record<string, number> =>
     Object.fromEntries([...nodes].map(([name, node]) => [name, indexOf(node)]));
   const { label: file } = study.document.source;
-  const describe = (
-    { node, status, why, error, key, manifest, inputFiles, entry }: TaskResult,
-  ): TaskRecord => ({
-    stage: node.stage.name,
-    ...withoutAbsolutePaths({
-      uses: node.stage.uses,
-      label: node.label,
-      error: error?.replaceAll(file, basename(file)),
-      why,
-    }, tasks),
-    status,
-    needs: [
-      ...new Set(node.stage.needs.flatMap((name) => nodesFor(study, node, name)).map(indexOf)),
-    ],
-    key,
-    manifest,
-    inputFiles: inputFiles?.length
-      ? Object.fromEntries(inputFiles.map(([path, hash]) => [portablePath(folder, path), hash]))
-      : undefined,
-    outputs: entry?.outputs,
-    scalars: entry && results.scalarsOf(node),
-    computedBy: entry?.run,
-    seconds: entry?.seconds,
-    threads: entry?.threads,
+  const records = distinct.map((result: TaskResult): TaskRecord => {
+    const { node, why, error, entry } = result;
+    return {
+      stage: node.stage.name,
+      ...withoutAbsolutePaths({
+        uses: node.stage.uses,
+        label: node.label,
+        error: error?.replaceAll(file, basename(file)),
+        why,
+      }, tasks),
+      needs: [
+        ...new Set(node.stage.needs.flatMap((name) => nodesFor(study, node, name)).map(indexOf)),
+      ],
+      ...describeAttempt(result),
+      scalars: entry && results.scalarsOf(node),
+    };
   });
+  addAsked(records, distinct, tasks);
   return {
+    format: records.some(({ asked }) => asked) ? RECORD_FORMAT : 1,
     points: study.points.map(({ values, nodes }) => ({
       params: withoutAbsolutePaths(values, tasks),
       stages: byName(nodes),
@@ -203,7 +241,7 @@ export function describeTasks(
         [path, { bytes }],
       ) => [portablePath(folder, path), hashOfInput(bytes)]),
     ),
-    tasks: distinct.map(describe),
+    tasks: records,
     listings: Object.fromEntries(tasks.listings),
   };
 }

@@ -2,7 +2,11 @@
 import { originOf } from "../../pipeline/inputs.ts";
 import { nodesFor, type TaskNode } from "../../pipeline/study.ts";
 import { formatPath } from "../../schema/tree.ts";
+import { timeOf } from "../attempt.ts";
+import type { Outputs } from "../outputs.ts";
+import { decodeLazily } from "../store/codec.ts";
 import type { Entry } from "../store/entry.ts";
+import { attempt } from "../store/files.ts";
 import type { Results } from "./publish.ts";
 
 /** One side of a comparison that is a stage's output. */
@@ -13,7 +17,7 @@ interface Side {
   seconds: number;
 }
 
-/** A task that has the inputs `candidate` and `reference` and the output `error`. */
+/** A task with the output `error`, and either the inputs `candidate` and `reference` or a `speedUp`. */
 export interface Comparison {
   node: TaskNode;
   error: number;
@@ -25,27 +29,29 @@ export interface Comparison {
   speedUp?: number;
 }
 
-/** The chosen model and the resolved cell, each with the time of one update. */
-function choice({ stage }: TaskNode, { values, timings = {} }: Entry): Partial<Comparison> {
-  const name = `${values.model}`;
-  const speedUp = timings.reference / timings[name] || undefined;
-  return {
-    candidate: { stage: stage.name, name: `the model "${name}"`, seconds: timings[name] },
-    reference: { stage: stage.name, name: "the resolved cell", seconds: timings.reference },
-    speedUp,
-  };
+/** The two sides that a stage has timed itself. */
+function declared({ stage }: TaskNode, entry: Entry, outputs: Outputs): Partial<Comparison> {
+  const values = decodeLazily(entry.values, outputs);
+  // A fault in a stage's `speedUp` costs only the figure.
+  return attempt(() => {
+    const sides = stage.definition.speedUp!(values, entry.timings ?? {});
+    const [candidate, reference] = [sides.candidate, sides.reference]
+      .map(({ name, seconds = NaN }) => ({ stage: stage.name, name, seconds }));
+    const ratio = reference.seconds / candidate.seconds;
+    return { candidate, reference, speedUp: ratio > 0 && ratio < Infinity ? ratio : undefined };
+  }) ?? {};
 }
 
 /** The comparisons of a run. */
-export function comparisonsOf({ study, byNode }: Results): Comparison[] {
+export function comparisonsOf({ study, byNode, outputs }: Results): Comparison[] {
   return study.nodes.flatMap((node) => {
     const { entry } = byNode.get(node)!;
     const error = entry?.values.error;
     const { inputs } = node.stage;
     if (typeof error !== "number") return [];
     const { within } = entry!.manifest.inputs as { within?: number };
-    if (node.stage.uses === "compare/models") {
-      return [{ node, error, within, ...choice(node, entry!) }];
+    if (node.stage.definition.speedUp) {
+      return [{ node, error, within, ...declared(node, entry!, outputs) }];
     }
     if (!("candidate" in inputs && "reference" in inputs)) return [];
     const [candidate, reference] = ["candidate", "reference"].map((side) => {
@@ -56,7 +62,7 @@ export function comparisonsOf({ study, byNode }: Results): Comparison[] {
       return {
         stage,
         name: formatPath(path),
-        seconds: [...sources].reduce((sum, { entry }) => sum + entry!.seconds, 0),
+        seconds: [...sources].reduce((sum, source) => sum + timeOf(source), 0),
       };
     });
     const isSolve = ({ stage }: Side): boolean => !/^summary\//.test(study.stages.get(stage)!.uses);

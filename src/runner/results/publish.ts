@@ -4,9 +4,12 @@ import { type Cell, withUnit, writeCsv } from "../../formats/csv_writer.ts";
 import { notesAt } from "../../pipeline/introspect.ts";
 import type { Study, TaskNode } from "../../pipeline/study.ts";
 import type { Table } from "../../schema/fields.ts";
+import { allAsked, type Asked } from "../attempt.ts";
 import { sha256 } from "../hash.ts";
+import type { Outputs } from "../outputs.ts";
 import type { TaskResult } from "../scheduler.ts";
 import type { Store } from "../store/store.ts";
+import type { Tasks } from "../task.ts";
 import type { ResultsFolder } from "./folder.ts";
 import { type Scalar, scalarsOf } from "./scalars.ts";
 
@@ -16,11 +19,22 @@ export class Results {
   readonly files = new Map<TaskNode, Record<string, string>>();
   private readonly scalars = new Map<TaskResult, Scalar[]>();
 
-  constructor(readonly study: Study, readonly byNode: ReadonlyMap<TaskNode, TaskResult>) {}
+  readonly study: Study;
+  readonly outputs: Outputs;
+
+  constructor({ study, outputs }: Tasks, readonly byNode: ReadonlyMap<TaskNode, TaskResult>) {
+    this.study = study;
+    this.outputs = outputs;
+  }
 
   /** Each task once. */
   distinct(): TaskResult[] {
     return [...new Set(this.study.nodes.map((node) => this.byNode.get(node)!))];
+  }
+
+  /** Each task once that those asked for. */
+  asked(): Asked[] {
+    return allAsked(this.distinct());
   }
 
   /** The scalar outputs of a node's task. */

@@ -6,6 +6,12 @@ export function nodeName({ stage, label }: TaskNode): string {
   return label ? `${stage.name} [${label}]` : stage.name;
 }
 
+/** Counts by status: "0 ran, 3 cached". */
+export function wordCounts(counts: Record<string, number>): string {
+  return Object.entries(counts).filter(([status, count]) => count > 0 || status === "ran")
+    .map(([status, count]) => `${count} ${status}`).join(", ");
+}
+
 /** A duration as people read it. */
 export function formatSeconds(seconds: number): string {
   if (seconds < 1e-3) return `${Number((1000 * seconds).toPrecision(2))} ms`;

@@ -27,6 +27,8 @@ for (const job of assignment.jobs) {
   // A job without an outcome counts as lost, and is submitted again.
   if (!outcome || outcome.status === "cancelled") break;
   if (outcome.status === "failed") console.log(`task ${key.slice(0, 12)}: ${outcome.message}`);
+  // A job that asks gives up its allocation, and is submitted again with the answers.
+  if (outcome.status === "asking") worker.stop();
   batch.note(element, { key, outcome });
   if (performance.now() > deadline) break;
 }

@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { PRODUCT_ROOT } from "../../pipeline/modules.ts";
 import type { Resources } from "../../pipeline/format.ts";
+import type { Ask } from "../asking/ask.ts";
 import type { Executor, Job, JobListener, Outcome } from "../execute/job.ts";
 import { denoArguments } from "../execute/worker_process.ts";
 import { claim } from "../store/locks.ts";
@@ -158,7 +159,7 @@ export class SlurmExecutor implements Executor {
   private adopt(): void {
     const queued = new Map(
       [...this.kinds.values()].flatMap(({ queue }) => queue)
-        .filter(({ job }) => !job.force).map((task) => [task.job.key, task]),
+        .filter(({ job }) => !job.force && !job.answers).map((task) => [task.job.key, task]),
     );
     const adopted = new Set<Pending>();
     for (const batch of this.batches.values()) {
@@ -201,9 +202,14 @@ export class SlurmExecutor implements Executor {
         task.listener.started();
       }
       const outcome = line?.outcome;
-      const mayBeStored = outcome ? outcome.status !== "failed" : ended > 0 && !task.job.force;
-      const entry = mayBeStored ? this.store.lookUp(task.job.key, true) : "absent";
-      if (typeof entry !== "string") {
+      const isDone = outcome?.status === "ran" || outcome?.status === "cached";
+      const mayBeStored = outcome ? isDone : ended > 0 && !task.job.force;
+      const key = (isDone && outcome.key) || task.job.key;
+      const entry = mayBeStored ? this.store.lookUp(key, true) : "absent";
+      if (outcome?.status === "asking" && this.hasArrays(outcome.asks)) {
+        task.kind.pace.began(-Infinity);
+        task.finish(outcome);
+      } else if (typeof entry !== "string") {
         task.kind.pace.took(entry.seconds);
         task.finish(outcome ?? { status: "ran" });
       } else if (outcome?.status === "failed") {
@@ -221,6 +227,12 @@ export class SlurmExecutor implements Executor {
       this.interval = MIN_POLL;
     }
     if (tasks.size === 0) this.watched.delete(element);
+  }
+
+  /** Whether the arrays that a node stored for its asks can be seen from here yet. */
+  private hasArrays(asks: Ask[]): boolean {
+    const hashes = new Set(asks.flatMap(({ objects }) => objects));
+    return [...hashes].every((hash) => this.store.hasObject(hash));
   }
 
   private retry(task: Pending, cause: string): void {
@@ -241,7 +253,10 @@ export class SlurmExecutor implements Executor {
     const entries = [ENTRY, "src/runner/execute/worker.ts"].map((path) => join(PRODUCT_ROOT, path));
     const modules = new Set([
       ...entries,
-      ...jobs.flatMap(({ module, laws }) => [module, ...Object.values(laws)]),
+      ...jobs.map(({ module }) => module),
+      ...jobs.flatMap((job) => [job, ...job.answers ?? []]).flatMap(({ laws }) =>
+        Object.values(laws)
+      ),
     ]).difference(this.fetched);
     if (modules.size === 0) return;
     for (const module of modules) this.fetched.add(module);

@@ -33,6 +33,20 @@ export interface Encoded {
 /** Hashes of arrays that are known not to change. */
 export const knownHashes = new WeakMap<ArrayBufferView, string>();
 
+/** The hash of an input file's bytes, computed once. */
+export function hashOfInput(bytes: Uint8Array): string {
+  if (!knownHashes.has(bytes)) knownHashes.set(bytes, sha256(bytes));
+  return knownHashes.get(bytes)!;
+}
+
+/** The names of the laws in a piece of JSON. */
+export function lawsIn(json: Json, laws = new Set<string>()): Set<string> {
+  if (typeof json !== "object" || json === null) return laws;
+  if (!Array.isArray(json) && typeof json.$law === "string") laws.add(json.$law);
+  for (const part of Array.isArray(json) ? json : Object.values(json)) lawsIn(part, laws);
+  return laws;
+}
+
 /** Whether a piece of JSON stands for a typed array. */
 export function isArrayReference(json: unknown): json is ArrayReference {
   return isMapping(json) && "$array" in json;

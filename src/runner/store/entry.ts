@@ -1,9 +1,16 @@
 /** What the cache holds of one task. */
+import type { Path } from "../../schema/errors.ts";
 import { sha256 } from "../hash.ts";
 import type { Json } from "./codec.ts";
 
 /** The format of the cache's files. */
 export const CACHE_FORMAT = 1;
+
+/**
+ * The format of the entry of a task that asked for others. Its key covers theirs, so a version that
+ * knows only format 1 never comes upon it, and the two can share a cache.
+ */
+export const ASKER_FORMAT = 2;
 
 /** Everything that a task's result depends on. Its hash is the task's key. */
 export interface Manifest {
@@ -14,12 +21,53 @@ export interface Manifest {
   code: string;
   /** The same for each law among the inputs. */
   laws: Record<string, string>;
+  /** Once it is known: the hash of the keys and outcomes of the tasks that it asked for. */
+  asked?: string;
 }
 
 /** The key of a task. */
 export function keyOf(manifest: Manifest): string {
   return sha256(JSON.stringify(manifest));
 }
+
+/** The key that a task has before it asks for anything. */
+export function ownKeyOf({ inputs, code, laws }: Manifest): string {
+  return keyOf({ format: CACHE_FORMAT, inputs, code, laws });
+}
+
+/**
+ * Why a task has no result, or one that it rejected. All kinds but "other" follow from its inputs
+ * and code, and so would happen again.
+ */
+export interface Failure {
+  kind: "input" | "solver" | "rejected" | "other";
+  message: string;
+  /** The input at fault, if the message continues a sentence about it. */
+  path?: Path;
+}
+
+/** What a task keeps of one that it asked for. */
+export interface AskNote {
+  name: string;
+  uses: string;
+  /** Absent if its inputs were refused. */
+  key?: string;
+  /** The hash of its values and files, if it has any. */
+  outputs?: string;
+  failure?: Failure;
+  /** The hash of each file that its inputs name, by its path from the pipeline's folder. */
+  inputFiles?: Record<string, string>;
+}
+
+/** The manifest of a task once it has had its answers. */
+export function withAsks(manifest: Manifest, asks?: AskNote[]): Manifest {
+  if (!asks) return manifest;
+  const outcomes = asks.map(({ key, outputs, failure }) => JSON.stringify([key, outputs, failure]));
+  return { ...manifest, format: ASKER_FORMAT, asked: sha256(outcomes.sort().join()) };
+}
+
+/** What the keys of asked tasks rest on, by name; see `asking/facts.ts`. */
+export type Facts = Record<string, string>;
 
 /** What a stage produced. */
 export interface Product {
@@ -53,10 +101,14 @@ export interface Entry extends Product {
   outputs: string;
   /** Every object that the values and files need. */
   objects: string[];
-  /** The run that computed it, how long that took, and with how many threads. */
+  /** The run that computed it, how long that took without any waiting, and with how many threads. */
   run: string;
   seconds: number;
+  cpuSeconds?: number;
   threads: number;
+  /** The tasks that it asked for itself, and the facts behind those at all depths. */
+  asks?: AskNote[];
+  facts?: Facts;
 }
 
 /** The objects that describe a task's code. */

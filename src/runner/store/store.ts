@@ -1,9 +1,10 @@
 /** The cache: a folder of plain files, each checked against its hash whenever it is read. */
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { InvalidInput } from "../../pipeline/invalid.ts";
-import { sha256, sha256OfFile } from "../hash.ts";
-import { CACHE_FORMAT, type Entry } from "./entry.ts";
-import { attempt, inFolder, seal, unseal, writeAtomically } from "./files.ts";
+import { isHash, sha256, sha256OfFile } from "../hash.ts";
+import { CACHE_FORMAT, type Entry, ownKeyOf } from "./entry.ts";
+import { attempt, inFolder, namesIn, seal, unseal, writeAtomically } from "./files.ts";
 
 /** The folders of small sealed files: code analyses, each study's last keys, and run records. */
 export type NoteKind = "code" | "latest" | "runs";
@@ -139,7 +140,23 @@ export class Store {
     this.guarded(() => {
       for (const [hash, bytes] of objects) this.putObject(hash, bytes);
       writeAtomically(this.entryPath(entry.key), seal(entry));
+      this.point(entry);
     });
+  }
+
+  /** Lets `resultsOf` find an entry, if its task asked for others. */
+  point({ asks, key, manifest }: Entry): void {
+    if (asks) writeAtomically(join(this.folder, "askers", ownKeyOf(manifest), key), "");
+  }
+
+  /** The keys of the results of a task that asks for others, by its own key. The latest is first. */
+  resultsOf(ownKey: string): string[] {
+    const folder = join(this.folder, "askers", ownKey);
+    if (!existsSync(folder)) return [];
+    const used = (key: string): number =>
+      attempt(() => +Deno.statSync(this.entryPath(key)).mtime!) ?? 0;
+    return namesIn(folder).filter(isHash).map((key) => ({ key, used: used(key) }))
+      .sort((a, b) => b.used - a.used).map(({ key }) => key);
   }
 
   /** A note, unless it is absent or damaged. */

@@ -101,6 +101,15 @@ export interface Collection {
 /** File times come from a clock that may lag the system's by a tick. */
 const CLOCK_SLACK = 50;
 
+function removeDeadPointers(store: Store): void {
+  const folder = join(store.folder, "askers");
+  for (const { path, name } of filesIn(folder, 1)) {
+    if (!attempt(() => Deno.statSync(store.entryPath(name)))) attempt(() => Deno.removeSync(path));
+  }
+  // Only an empty folder can be removed so.
+  for (const name of namesIn(folder)) attempt(() => Deno.removeSync(join(folder, name)));
+}
+
 function collect(
   store: Store,
   { maxAge = Infinity, maxSize = Infinity, dryRun }: Retention,
@@ -125,34 +134,39 @@ function collect(
     keptBytes += bytes;
     return true;
   };
-  const withObjects = (file: File): File[] => {
-    const entry = store.readEntry(file.name);
-    if (typeof entry === "string") return [];
-    const hashes = [...entry.objects, ...listingsOf(entry.manifest)];
-    return [file, ...hashes.flatMap((hash) => objectsByHash.get(hash) ?? [])];
+  const entriesByKey = new Map(entries.map((file) => [file.name, file]));
+  const recordsById = new Map(records.map((file) => [file.name, file]));
+  /** A task is kept with those that it asked for, and each with the record of its run. */
+  const withParts = (file: File): File[] => {
+    const tasks = new Set([file]);
+    const parts: (File | undefined)[] = [];
+    for (const task of tasks) {
+      const entry = store.readEntry(task.name);
+      if (typeof entry === "string") continue;
+      const hashes = [...entry.objects, ...listingsOf(entry.manifest)];
+      parts.push(task, recordsById.get(entry.run));
+      for (const hash of hashes) parts.push(objectsByHash.get(hash));
+      for (const { key = "" } of entry.asks ?? []) tasks.add(entriesByKey.get(key) ?? file);
+    }
+    return parts.filter((part) => part !== undefined);
   };
   const newestFirst = (files: File[]): File[] =>
     files.filter((file) => !expired(file)).sort((a, b) => b.used - a.used);
 
-  keep([...all.filter(inUse), ...entries.filter(inUse).flatMap(withObjects)], Infinity);
+  keep([...all.filter(inUse), ...entries.filter(inUse).flatMap(withParts)], Infinity);
   // Jobs on a cluster may outlive the run that submitted them.
   for (const { path } of filesIn(join(store.folder, "slurm"), 1)) {
     const hashes = attempt(() => Deno.readTextFileSync(path))?.match(/[0-9a-f]{64}/g) ?? [];
     keep(hashes.flatMap((hash) => objectsByHash.get(hash) ?? []), Infinity);
   }
-  // A task is kept with the record of the run that computed it, which its provenance points to.
-  const recordsById = new Map(records.map((file) => [file.name, file]));
-  for (const file of newestFirst(entries)) {
-    const entry = store.readEntry(file.name);
-    const record = typeof entry === "string" ? undefined : recordsById.get(entry.run);
-    if (!keep([...withObjects(file), ...record ? [record] : []], maxSize)) break;
-  }
+  for (const file of newestFirst(entries)) if (!keep(withParts(file), maxSize)) break;
   for (const file of newestFirst([...records, ...memos, ...logs])) keep([file], maxSize);
 
   // Entries come first in `all`, so none is ever left without its objects.
   const removed = all.filter((file) => !kept.has(file));
   if (!dryRun) {
     for (const { path } of removed) attempt(() => Deno.removeSync(path));
+    removeDeadPointers(store);
     const locks = active === Infinity ? namesIn(join(store.folder, "locks", "tasks")) : [];
     for (const name of locks.filter(isHash)) claim(store, "tasks", name)?.release(true);
   }

@@ -71,7 +71,12 @@ class NonlinearCell implements LinearizableCell {
   private hasTangents = false;
   private readonly tangent: HomogenizedTangent;
 
-  constructor(private readonly points: GaussPoints, private readonly settings: NonlinearSettings) {
+  /** @param edge The shortest edge of a voxel, which is the system's unit of length. */
+  constructor(
+    private readonly points: GaussPoints,
+    private readonly settings: NonlinearSettings,
+    private readonly edge: number,
+  ) {
     const system = this.system = points.system;
     const configuration = (): Configuration => ({
       u: system.createField(),
@@ -297,6 +302,21 @@ class NonlinearCell implements LinearizableCell {
     };
   }
 
+  fluctuation(): Float64Array {
+    const { edge, committed: { u }, system: { layout: { nx, ny, nz, line, plane } } } = this;
+    const planes = nz > 1 ? nz + 1 : 1;
+    const out = new Float64Array(3 * (nx + 1) * (ny + 1) * planes);
+    for (let z = 0, at = 0; z < planes; z++) {
+      for (let y = 0; y <= ny; y++) {
+        const row = (z % nz) * plane + 3 * (y % ny) * line;
+        for (let x = 0; x <= nx; x++) {
+          for (let i = 0; i < 3; i++) out[at++] = edge * u[row + i * line + x % nx];
+        }
+      }
+    }
+    return out;
+  }
+
   [Symbol.dispose](): void {
     this.system[Symbol.dispose]();
   }
@@ -315,5 +335,7 @@ export async function createResolvedCell(
     ...settings,
     exactTangents: tangents,
   });
-  return new NonlinearCell(points, settings);
+  const edges = cell.size.map((length, axis) => length / cell.grid[axis]);
+  const divided = edges.filter((_, axis) => cell.grid[axis] > 1);
+  return new NonlinearCell(points, settings, divided.length > 0 ? Math.min(...divided) : 1);
 }

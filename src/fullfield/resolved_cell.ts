@@ -26,6 +26,9 @@ export interface ResolvedCell extends Specimen, Disposable {
   advance(load: Load, tangent?: Float64Array): void;
   /** The fields after the last step. */
   fields(): LocalFields;
-  /** On a mesh, the fluctuation of each node after the last step, along x, y and z. */
-  fluctuation?(): Float64Array;
+  /**
+   * The fluctuation of each node of `cellMesh` after the last step, along x, y and z. On voxels it
+   * means nothing within a void, nor for Fourier series.
+   */
+  fluctuation(): Float64Array;
 }

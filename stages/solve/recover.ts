@@ -61,7 +61,8 @@ function sampledHotSpot(sample: Sample, warn: (message: string) => void): number
   return point;
 }
 
-function frameOf(cell: ResolvedCell, mesh: Mesh, time: number): Frame {
+/** The fields in a cell, with displacements if it is solved on a mesh. */
+function frameOf(cell: ResolvedCell, time: number, mesh?: Mesh): Frame {
   const local = cell.fields();
   const n = cell.strain.length;
   const count = local.stress.length / n;
@@ -78,9 +79,10 @@ function frameOf(cell: ResolvedCell, mesh: Mesh, time: number): Frame {
   const H = n === 6
     ? fromMandel(UNIT.slice(), cell.strain)
     : cell.strain.map((F, a) => F - UNIT[a]);
-  const displacement = cell.fluctuation?.().map((w, at) =>
-    w + dot(mesh.coordinates.subarray(at - at % 3, at - at % 3 + 3), H.subarray(3 * (at % 3)))
-  );
+  const displacement = mesh &&
+    cell.fluctuation().map((w, at) =>
+      w + dot(mesh.coordinates.subarray(at - at % 3, at - at % 3 + 3), H.subarray(3 * (at % 3)))
+    );
   const measures = { vonMises: equivalent, ...withoutCauses(local.measures) };
   return { time, ...displacement && { displacement }, stress, strain, measures };
 }
@@ -197,7 +199,7 @@ export default defineStage({
     let peaks = cell.phases.map(() => 0);
     const path = cellPath(paths, point, { material, phases });
     replay(resolved, { ...paths, ...path }, (k) => {
-      const frame = frameOf(resolved, mesh, paths.time[k]);
+      const frame = frameOf(resolved, paths.time[k], needsMesh(cell, solver) ? mesh : undefined);
       frames = fields === "all" ? [...frames, frame] : [frame];
       peaks = peaksOf(cell, frame, peaks);
       const mean = trueMeasures(resolved.strain, resolved.stress);

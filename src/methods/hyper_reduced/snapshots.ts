@@ -1,10 +1,10 @@
 /** Runs of the resolved cell that keep their fluctuations: the columns of (17). */
 import { isOnePoint } from "../../fem/element_geometry.ts";
-import { MeshCell } from "../../fullfield/mesh/nonlinear_cell.ts";
+import { createNonlinearCell } from "../../fullfield/cells.ts";
+import type { ResolvedCell } from "../../fullfield/resolved_cell.ts";
 import { type CellChoices, type Element, meshSettings } from "../../fullfield/settings.ts";
-import { type Cell, cellMesh, isMeshCell } from "../../geometry/cell.ts";
+import { type Cell, isMeshCell } from "../../geometry/cell.ts";
 import type { Kinematics } from "../../materials/material.ts";
-import { regionMaterials } from "../../materials/regions.ts";
 import type { MaterialSpec } from "../../materials/spec.ts";
 import type { Load, Specimen } from "../../materials/specimen.ts";
 import { Polar } from "../../numerics/polar.ts";
@@ -72,19 +72,16 @@ export class SnapshotCell implements Specimen, Disposable {
     stress: [],
   };
 
-  private constructor(private readonly resolved: MeshCell, private readonly origin: Origin) {
+  private constructor(private readonly resolved: ResolvedCell, private readonly origin: Origin) {
     this.kinematics = resolved.kinematics;
     this.strain = resolved.strain;
     this.stress = resolved.stress;
   }
 
-  /** Voxel cells too are solved as meshes, since that solver has nodal fluctuations. */
   static async create(micro: Microstructure, settings: RunSettings): Promise<SnapshotCell> {
     const origin = originOf(micro, settings);
-    const { kinematics } = settings;
-    const materials = await regionMaterials(micro.cell, micro.phases, { kinematics });
-    const solver = { ...meshSettings(settings), tangents: false };
-    return new SnapshotCell(await MeshCell.create(cellMesh(micro.cell), materials, solver), origin);
+    const solver = { ...settings, tangents: false };
+    return new SnapshotCell(await createNonlinearCell(micro.cell, micro.phases, solver), origin);
   }
 
   advance(load: Load): void {

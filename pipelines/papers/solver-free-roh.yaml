@@ -127,6 +127,7 @@ stages:
     with: { candidate: =unseen, reference: =unseenCell, x: time, y: mises }
 
   # Section 3.4: three-point bending on 160 bricks; a point of the lowest ply is replayed on the cell.
+  # Here and in section 3.5 some points go past the snapshots and warn; the replays give the error.
   coupon:
     uses: structure/laminate
     with:

@@ -1,8 +1,8 @@
 /** The discretization for a solve of a cell that the user has not chosen one for. */
 import { type Cell, isMeshCell } from "../geometry/cell.ts";
 import { SHAPES } from "../geometry/shapes.ts";
+import { canLock } from "../materials/locking.ts";
 import type { Kinematics } from "../materials/material.ts";
-import { regionMaterials } from "../materials/regions.ts";
 import type { MaterialSpec } from "../materials/spec.ts";
 import type { CellChoices, Element } from "./settings.ts";
 
@@ -10,7 +10,7 @@ import type { CellChoices, Element } from "./settings.ts";
 type Discretization = { element: Element } & Pick<CellChoices, "integration">;
 
 /**
- * Full integration for linear phases, and otherwise elements that do not lock. Linear triangles and
+ * Full integration unless a phase can lock it, and then elements that do not lock. Linear triangles and
  * tetrahedra have no such form, which earns a warning.
  */
 export async function unlockedElements(
@@ -21,11 +21,7 @@ export async function unlockedElements(
   },
   warn: (message: string) => void,
 ): Promise<Discretization> {
-  const cold = Object.entries(phases).map((
-    [name, spec],
-  ) => [name, { ...spec, expansion: undefined }]);
-  const materials = await regionMaterials(cell, Object.fromEntries(cold), { kinematics });
-  if (materials.every(({ stiffness }) => stiffness)) return { element: "hex8" };
+  if (!await canLock(Object.values(phases), kinematics)) return { element: "hex8" };
   if (!isMeshCell(cell)) return { element: kinematics === "small" ? "hex8-bbar" : "hex8-reduced" };
   if (cell.dimension === 1) return { element: "hex8" };
   const rigid = cell.blocks.find(({ shape }) => SHAPES[shape].simplex && SHAPES[shape].order === 1);

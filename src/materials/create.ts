@@ -3,7 +3,7 @@ import type { Law, LawMaterial, MaterialSettings } from "./law.ts";
 import { atFiniteStrain } from "./logarithmic.ts";
 import { type Material, ROOM_TEMPERATURE } from "./material.ts";
 import { withNumericalTangent } from "./numerical_tangent.ts";
-import { watched } from "./range.ts";
+import { watched } from "./validity.ts";
 import { rotated } from "./rotated.ts";
 import type { MaterialSpec } from "./spec.ts";
 import { withExpansion } from "./thermal.ts";
@@ -21,15 +21,16 @@ function complete(made: LawMaterial): Material {
   return made.hasTangent ? material : withNumericalTangent(material);
 }
 
-/** Loads a material's law and adapts it to its range, its expansion, its orientation and the solve. */
+/** Loads a material's law and adapts it to its validity, its expansion, its orientation and the solve. */
 export async function createMaterial(
   spec: MaterialSpec,
   { kinematics = "small", threads = 1 }: Partial<MaterialSettings> = {},
 ): Promise<Material> {
-  const { $law, $url, $range, orientation, expansion, stressFreeTemperature, ...parameters } = spec;
+  const { $law, $url, $validity, orientation, expansion, stressFreeTemperature, ...parameters } =
+    spec;
   const law: Law = (await import($url)).default;
   let material = complete(await law.create(parameters, { kinematics, threads }));
-  if ($range) material = watched(material, $range);
+  if ($validity) material = watched(material, $validity);
   if (expansion) {
     material = withExpansion(material, expansion, stressFreeTemperature ?? ROOM_TEMPERATURE);
   }

@@ -1,10 +1,10 @@
 /** Whether materials lock elements that hold the volume at each of their integration points. */
 import { inverse, isPositiveDefinite } from "../numerics/dense.ts";
-import { FROM_MANDEL, MANDEL_OF } from "../numerics/tensor.ts";
 import { InputError } from "../schema/errors.ts";
 import { createMaterial } from "./create.ts";
 import { type Law, NEARLY_INCOMPRESSIBLE } from "./law.ts";
-import { initialTangent, type Kinematics, type Material } from "./material.ts";
+import { initialStiffness } from "./initial_stiffness.ts";
+import type { Kinematics } from "./material.ts";
 import type { MaterialSpec } from "./spec.ts";
 
 /** The materials among a law's parameters: its phases, or its matrix and inclusions. */
@@ -12,18 +12,6 @@ function partsOf(value: unknown): MaterialSpec[] {
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return [];
   return Object.values(value)
     .flatMap((item) => (Object(item).$law ? [item as MaterialSpec] : partsOf(item)));
-}
-
-/** The initial stiffness as a Mandel matrix. */
-function initialStiffness(material: Material): Float64Array {
-  const tangent = initialTangent(material);
-  if (material.kinematics === "small") return tangent;
-  const C = new Float64Array(36);
-  tangent.forEach((entry, at) => {
-    const [a, b] = [Math.floor(at / 9), at % 9];
-    C[6 * MANDEL_OF[a] + MANDEL_OF[b]] += FROM_MANDEL[a] * FROM_MANDEL[b] * entry;
-  });
-  return C;
 }
 
 /** Compares the bulk modulus under pressure with the mean shear modulus, so fibres do not count. */

@@ -3,18 +3,21 @@
  * 6×6 form R for which a Mandel strain ε is inside while ε · R ε is at most 1. At finite strain ε
  * is U − I. `validatedRange` in `validated_range.ts` makes one.
  */
-import { apply, dot, inverse, load, norm } from "../numerics/dense.ts";
-import { addSpherical, COMPONENTS } from "../numerics/mandel.ts";
-import { Polar } from "../numerics/polar.ts";
-import { toMandel } from "../numerics/tensor.ts";
+import { apply, dot, inverse, norm } from "../numerics/dense.ts";
+import { COMPONENTS } from "../numerics/mandel.ts";
 import { causeMeasure, EXTRAPOLATION } from "./extrapolation.ts";
-import { copyConditions, createPoint, createResponse, isVoid, type Material } from "./material.ts";
-import type { MaterialSpec } from "./spec.ts";
+import type { Material } from "./material.ts";
 
+/** Why a range was left. The first six are the components of strain. */
 const CAUSES = [
   ...COMPONENTS.map((ij, i) => `in direction (${i < 3 ? "e" : "g"}${ij} in its own axes)`),
   "in size",
+  "in reversals of its inelastic strain",
 ];
+const SIZE = 6;
+
+/** The index of the last cause. */
+export const REVERSALS = 7;
 
 /** Where the range is thinner than this share of its longest axis, the direction is to blame. */
 const THIN = 0.5;
@@ -26,9 +29,15 @@ export function reach(range: Float64Array, strain: Float64Array): number {
   return Math.sqrt(dot(strain, apply(work, range, strain)));
 }
 
-/** The same material, which makes a solve warn when its strain leaves the range. */
-export function withRange<Spec extends MaterialSpec>(spec: Spec, range: Float64Array): Spec {
-  return { ...spec, $range: range };
+/**
+ * The same material, which makes a solve warn when its strain leaves the range, or a validity from
+ * `validityOf`, which limits reversals too.
+ */
+export function withRange<Spec extends { $law: string }>(
+  spec: Spec,
+  range: Float64Array | { range: Float64Array },
+): Spec {
+  return { ...spec, $validity: "range" in range ? range : { range } };
 }
 
 /** The longest half-axis, by power iteration from each coordinate axis. */
@@ -47,7 +56,8 @@ function longestAxis(range: Float64Array): number {
 /** Keeps, in two numbers of a law's state, how far it has ever been outside a range, and why. */
 export class RangeWatch {
   static readonly SIZE = 2;
-  private readonly longest: number;
+  /** The longest half-axis of the range. */
+  readonly longest: number;
 
   /** @param at Where the two numbers are in the state. */
   constructor(private readonly range: Float64Array, private readonly at: number) {
@@ -58,14 +68,21 @@ export class RangeWatch {
   record(strain: Float64Array, committed: Float64Array, next: Float64Array): void {
     const { at } = this;
     const size = reach(this.range, strain);
-    const further = size - 1 > committed[at];
-    next[at] = further ? size - 1 : committed[at];
-    next[at + 1] = further ? this.cause(strain, size) : committed[at + 1];
+    next[at] = committed[at];
+    next[at + 1] = committed[at + 1];
+    if (size > 1) this.note(next, size, this.cause(strain, size));
+  }
+
+  /** After `record`, adds another limit, of which the load has reached some multiple. */
+  note(next: Float64Array, multiple: number, cause: number): void {
+    if (!(multiple - 1 > next[this.at])) return;
+    next[this.at] = multiple - 1;
+    next[this.at + 1] = cause;
   }
 
   /** An index into `CAUSES`: the size, or else the component that adds most to ε · R ε. */
   private cause(strain: Float64Array, size: number): number {
-    if (norm(strain) / size > THIN * this.longest) return 6;
+    if (norm(strain) / size > THIN * this.longest) return SIZE;
     const pull = apply(work, this.range, strain);
     let most = 0;
     for (let i = 1; i < 6; i++) if (strain[i] * pull[i] > strain[most] * pull[most]) most = i;
@@ -86,37 +103,4 @@ export class RangeWatch {
     );
     return all;
   }
-}
-
-/** Any material with a watch on its strain. It then has a state, so it is no longer linear. */
-export function watched(inner: Material, range: Float64Array): Material {
-  if (isVoid(inner)) return inner;
-  const { kinematics, stateSize, symmetric } = inner;
-  const watch = new RangeWatch(range, stateSize);
-  const local = createPoint(inner);
-  const answer = { ...createResponse(inner) };
-  const [polar, stretch] = [new Polar(), new Float64Array(6)];
-  const initialState = new Float64Array(stateSize + RangeWatch.SIZE);
-  initialState.set(local.state);
-  const own = Object.entries(inner.measures ?? {}).map((
-    [name, read],
-  ) => [name, (state: Float64Array) => read(state.subarray(0, stateSize))]);
-  return {
-    kinematics,
-    symmetric,
-    stateSize: initialState.length,
-    initialState,
-    measures: watch.measures(Object.fromEntries(own)),
-    update(point, response) {
-      copyConditions(local, point);
-      local.strain.set(point.strain);
-      load(local.state, point.state, 0);
-      answer.stress = response.stress;
-      answer.tangent = response.tangent;
-      inner.update(local, answer);
-      response.state.set(answer.state);
-      if (kinematics === "finite") addSpherical(toMandel(stretch, polar.of(point.strain).U), -1);
-      watch.record(kinematics === "finite" ? stretch : point.strain, point.state, response.state);
-    },
-  };
 }

@@ -5,6 +5,7 @@ import { InputError, suggest, under } from "../schema/errors.ts";
 import { checked, quantity } from "../schema/fields.ts";
 import type { Law } from "./law.ts";
 import { orientation } from "./orientation.ts";
+import type { Validity } from "./validity.ts";
 
 /** One number for all directions, or one for each material axis. */
 function principalValues(value: z.ZodType<number>): z.ZodType<number[]> {
@@ -30,8 +31,8 @@ export interface MaterialSpec extends Omit<Common, "conductivity"> {
   $law: string;
   /** Where the law's module is on this machine. Never hashed or stored. */
   $url: string;
-  /** The range of strain outside which a solve warns, as `withRange` sets it. */
-  $range?: Float64Array;
+  /** The loads outside which a solve warns, as `withRange` sets it. */
+  $validity?: Validity;
   [parameter: string]: unknown;
 }
 
@@ -80,7 +81,7 @@ export function material(): z.ZodType<MaterialSpec> {
 /** A material reduced to what its initial stiffness depends on, and to its expansion if asked. */
 export function elasticMaterial({ expansion = false } = {}): z.ZodType<MaterialSpec> {
   return specSchema((spec, issues) => {
-    const { conductivity: _k, expansion: alpha, stressFreeTemperature: _T, $range: _, ...rest } =
+    const { conductivity: _k, expansion: alpha, stressFreeTemperature: _T, $validity: _, ...rest } =
       spec;
     const law = schemaContext().law(spec.$law).definition as Law;
     const elastic = law.elastic && readSpec({ law: "elastic", ...law.elastic(rest) }, issues);

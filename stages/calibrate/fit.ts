@@ -70,14 +70,16 @@ function reduce(
       ["parameters"],
     );
   }
-  return { material: spec, parameters: Object.fromEntries(unknowns), ...rest };
+  // Other parameters make another model, for which an earlier range says nothing.
+  const { $validity: _, ...unwatched } = spec;
+  return { material: unwatched as MaterialSpec, parameters: Object.fromEntries(unknowns), ...rest };
 }
 
 /** What the material gives in each test. */
 async function simulate(
   spec: MaterialSpec,
   tests: Test[],
-  warn: (message: string) => void = () => {},
+  { warn = () => {}, visit }: { warn?(message: string): void; visit?(history: Table): void } = {},
 ): Promise<Table[]> {
   const results = [];
   for (const [i, test] of tests.entries()) {
@@ -90,9 +92,16 @@ async function simulate(
       progress() {},
       warn,
     });
+    visit?.(solved.history);
     results.push(under(["tests", i], () => replayed(test, solved)));
   }
   return results;
+}
+
+/** The largest norm of strain in a history. */
+function largestStrain({ e11, e22, e33, g23, g13, g12 }: Table): number {
+  const shear = (k: number): number => Math.SQRT1_2 * Math.hypot(g23[k], g13[k], g12[k]);
+  return maxAbs(e11.map((_, k) => Math.hypot(e11[k], e22[k], e33[k], shear(k))));
 }
 
 /** For each test, the misfit at each row of each column, relative to that column's peak. */
@@ -138,7 +147,9 @@ parameters: { yield: [100, 500], hardening: [10, 50 GPa] }
 tests: [{ data: tension.csv }, { data: =shear, weight: 2 }]`,
   inputs: given.transform(checked(reduce)),
   outputs: z.object({
-    material: material().describe("The fitted material, for later stages."),
+    material: material().describe(
+      "The fitted material, for later stages. It warns far beyond the tests' strains.",
+    ),
     parameters: z.record(z.string(), z.number()).describe("The fitted values, by name."),
     uncertainty: z.record(z.string(), z.number()).describe(
       "The standard error of each that the data determine.",
@@ -190,12 +201,20 @@ tests: [{ data: tension.csv }, { data: =shear, weight: 2 }]`,
     }
 
     const fitted = materialAt(material, unknowns, fit.x);
-    const results = await simulate(fitted, tests, warn);
+    let strain = 0;
+    const visit = (history: Table): void =>
+      void (strain = Math.max(strain, largestStrain(history)));
+    const results = await simulate(fitted, tests, { warn, visit });
+    const { withFittedRange } = await import("../../src/methods/calibration/fitted_range.ts");
+    const kinematics = tests.some((test) => pathOf(test).kinematics === "finite")
+      ? "finite"
+      : "small";
+    const onlyModuli = tests.every(({ load }) => load.frequency);
     const left = misfits(tests, results);
     const all = left.flatMap((misfit) => [...misfit]);
     const rms = (values: Float64Array): number => norm(values) / Math.sqrt(values.length);
     return {
-      material: fitted,
+      material: onlyModuli ? fitted : await withFittedRange(fitted, { strain, kinematics }),
       parameters: Object.fromEntries(names.map((name, j) => [name, found[j].value])),
       uncertainty: Object.fromEntries(
         names.flatMap((name, j) =>

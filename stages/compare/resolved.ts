@@ -75,11 +75,11 @@ export default defineStage({
       "A region whose material stands for the cell. Needed only if several materials could.",
     ),
     element: z.enum(ELEMENTS).optional().describe(
-      "By default hex8 if all phases are linear, else hex8-bbar, or at finite strain hex8-reduced.",
+      "By default hex8, or if a phase can lock that, hex8-bbar, or at finite strain hex8-reduced.",
     ),
     boundary: meshCellInputs.boundary,
     integration: meshCellInputs.integration
-      .describe("For a mesh cell; by default full if all phases are linear, else bbar."),
+      .describe("For a mesh cell; by default full, or bbar if a phase can lock that."),
     tolerance: tolerance(1e-4),
   }),
   outputs: z.object({

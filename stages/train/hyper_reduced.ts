@@ -14,6 +14,7 @@ import { defineStage } from "../../src/schema/stage.ts";
 import { enforce, within } from "../_shared/comparison.ts";
 import { painter } from "../_shared/figures.ts";
 import { requireOneOrigin, spectrumFigures, spectrumTable } from "../_shared/hyper_reduced.ts";
+import { holdsOnTraining } from "../_shared/training.ts";
 
 /** An error that deserves a warning if the user has set no limit. */
 const POOR = 0.1;
@@ -92,6 +93,7 @@ export default defineStage({
   },
   async run({ basis: { basis }, points, elements, validation, ...given }, context) {
     const { hyperReduce } = await import("../../src/methods/hyper_reduced/train.ts");
+    const { validityOn } = await import("../../src/methods/hyper_reduced/validity.ts");
     const { criteria = "additional", within } = given;
     const usual = Math.min(6 * Math.max(basis.shapes.length, 4), 500);
     const { reduced, materials, singularValues } = await hyperReduce(given, basis, {
@@ -115,9 +117,15 @@ export default defineStage({
         `the model is ${Math.round(100 * error)}% off on validation; add paths, modes or points`,
       );
     }
-    if (paths.some(({ extrapolation }) => extrapolation > 0)) {
-      context.warn("validation leaves the training range; train on larger loads");
-    }
+    const fitted = basis.paths.filter((steps, k) =>
+      holdsOnTraining(
+        () => compareWithRun(model, steps).error,
+        error,
+        (doubt) => context.warn(`on training run ${k + 1} ${doubt}; add modes or points`),
+      )
+    );
+    const checked = [...fitted, ...validation.map(({ steps }) => steps)];
+    const validity = await validityOn(checked, { cell: given.cell, reduced, materials });
     return {
       error,
       modes: reduced.modes,
@@ -130,7 +138,7 @@ export default defineStage({
         model: paths.flatMap(({ model }) => model),
         cell: paths.flatMap(({ cell }) => cell),
       },
-      reduced,
+      reduced: { ...reduced, ...validity },
     };
   },
   figures({ curves, spectrum, reduced }, { cell }) {

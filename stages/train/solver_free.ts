@@ -1,30 +1,33 @@
 import { z } from "../../src/schema/zod.ts";
 import { material, phases } from "../../src/materials/spec.ts";
+import { validityOf } from "../../src/materials/validated_range.ts";
+import { validitySchema } from "../../src/materials/validity.ts";
 import {
   CITATIONS,
-  loading,
   NO_SAMPLES,
   origin,
   overall,
   pathFingerprint,
+  reference,
   samples,
 } from "../../src/methods/solver_free/data.ts";
 import { requireTrainedPhases, sampleMaterials } from "../../src/methods/solver_free/materials.ts";
 import { SolverFreeModel, TOLERANCE } from "../../src/methods/solver_free/model.ts";
-import { validate } from "../../src/methods/solver_free/validation.ts";
+import { rowsOf, validate } from "../../src/methods/solver_free/validation.ts";
 import { SolverFailure } from "../../src/numerics/failure.ts";
 import { vonMises } from "../../src/numerics/mandel.ts";
 import { InputError } from "../../src/schema/errors.ts";
 import { type Table, table, upstream } from "../../src/schema/fields.ts";
 import { defineStage } from "../../src/schema/stage.ts";
 import { enforce, within } from "../_shared/comparison.ts";
+import { holdsOnTraining } from "../_shared/training.ts";
 
 /** An error that deserves a warning if the user has set no limit. */
 const POOR = 0.1;
 
 const run = upstream(
   "a train/solver-free-run stage, or a list of them",
-  z.object({ origin, loading, history: table() }),
+  reference.extend({ origin }),
 );
 
 export default defineStage({
@@ -54,6 +57,7 @@ export default defineStage({
       .describe("The von Mises stress of the model and of the cell along each path."),
     overall: overall.describe("The mean influence tensors of each phase."),
     samples: samples.describe("The kept points, with their tensors and weights."),
+    validity: validitySchema.optional().describe("The loads outside which a solve warns."),
   }),
   check({ weights: { overall }, phases, validation }) {
     requireTrainedPhases(overall, phases);
@@ -79,7 +83,8 @@ export default defineStage({
     overall,
     samples: NO_SAMPLES,
   }),
-  async run({ weights: { overall, sets }, phases, validation, within }, context) {
+  async run({ weights, phases, validation, within }, context) {
+    const { sets, overall: { runs = [], ...overall } } = weights;
     const judged = [];
     let failure = "";
     for (const [s, samples] of sets.entries()) {
@@ -97,6 +102,7 @@ export default defineStage({
         judged.push({
           set: s + 1,
           samples,
+          model,
           paths,
           stress,
           strain,
@@ -112,7 +118,7 @@ export default defineStage({
         `no set of points can follow the validation paths (${failure}); try more sets or points`,
       );
     }
-    const { set, samples, paths, error } = judged.reduce((best, next) =>
+    const { set, samples, model, paths, error } = judged.reduce((best, next) =>
       next.error < best.error ? next : best
     );
     enforce(error, within, context);
@@ -126,6 +132,20 @@ export default defineStage({
     if (paths.some(({ extrapolation }) => extrapolation > 0)) {
       context.warn("validation leaves the training range; train on larger loads");
     }
+    const fitted = runs.filter((run, k) =>
+      holdsOnTraining(
+        () => {
+          const { stressError, strainError } = validate(model, run);
+          return Math.max(stressError, strainError);
+        },
+        error,
+        (doubt) => context.warn(`on training run ${k + 1} ${doubt}; try more sets or points`),
+      )
+    );
+    const validity = validityOf(
+      [...fitted, ...validation].map(({ history }) => rowsOf(history)),
+      overall,
+    );
     const errors: Table = {
       set: judged.map(({ set }) => set),
       stress: judged.map(({ stress }) => stress),
@@ -137,7 +157,7 @@ export default defineStage({
       model: paths.flatMap(({ stresses }) => stresses.map(vonMises)),
       cell: validation.flatMap(({ history }) => history.mises),
     };
-    return { error, set, range: overall.range, errors, curves, overall, samples };
+    return { error, set, range: overall.range, errors, curves, overall, samples, validity };
   },
   figures: ({ curves, errors }) => [
     ...[...new Set(curves.path)].map((path) => {

@@ -6,12 +6,12 @@ import {
   candidates,
   CITATIONS,
   increments,
-  loading,
   local,
   origin,
   outlineOverall,
   overall,
   pathFingerprint,
+  reference,
 } from "../../src/methods/solver_free/data.ts";
 import { isPositiveDefinite } from "../../src/numerics/dense.ts";
 import { COMPONENTS, stiffnessFromVoigt } from "../../src/numerics/mandel.ts";
@@ -32,7 +32,7 @@ const inputs = z.strictObject({
     }),
   ).describe("The cell's elastic influence tensors."),
   runs: z.array(
-    upstream("a train/solver-free-run stage", z.object({ origin, loading, increments })),
+    upstream("a train/solver-free-run stage", reference.extend({ origin, increments })),
   )
     .describe("Six or more monotonic runs, which between them load every component."),
   snapshots: z.int().min(2).max(100).default(10).describe("How many snapshots are taken."),
@@ -110,7 +110,11 @@ export default defineStage({
       E: concentration.concentrations,
       runs: runs.map(({ increments }) => increments),
     }, snapshots);
-    const trainedOn = { origin: runs[0].origin, paths: runs.map(pathFingerprint) };
+    const trainedOn = {
+      origin: runs[0].origin,
+      paths: runs.map(pathFingerprint),
+      runs: runs.map(({ loading, history }) => ({ loading, history })),
+    };
     return { ...taken, range: overall.range, overall: { ...overall, ...trainedOn } };
   },
   figures: ({ overall: { norms, phases }, candidates }) =>

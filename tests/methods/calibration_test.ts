@@ -153,3 +153,23 @@ Deno.test("a user's law is fitted to a test machine's CSV, and used by a later s
   assertClose((await project.run()).points[0].stages.use.values.stress[0], 6000, 1e-8);
   assert.match(project.read("outputs/study/report.html"), /fit: test 1, s11 against e11/);
 });
+
+Deno.test("a fitted law warns far beyond its tests' strains, unless it is linear", async () => {
+  const elastic = { law: "elastic", E: 1000, nu: 0.3 };
+  const plastic = { ...elastic, law: "j2", yield: 5, hardening: 100 };
+  for (const law of [elastic, plastic]) {
+    const data = await runStage("solve/point", { material: law, path: [{ to: { e11: 0.02 } }] });
+    const { material } = await runStage("calibrate/fit", {
+      material: { ...law, E: 900 },
+      parameters: { E: [500, 2000] },
+      tests: [{ data }],
+    });
+    const warned = async (to) => {
+      const log = {};
+      await runStage("solve/point", { material, path: [{ to }] }, { log });
+      return /left its training range in size/.test(log.warnings.join());
+    };
+    assert.equal(await warned({ g12: 0.06 }), false);
+    assert.equal(await warned({ e11: 0.06 }), law === plastic);
+  }
+});

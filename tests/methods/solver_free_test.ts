@@ -181,7 +181,7 @@ Deno.test("the law warns when, and only when, it leaves its training range", asy
   const log = {};
   await runStage("solve/point", { material: law, path: mixed }, { log });
   assert.deepEqual(log.warnings, []);
-  const path = [{ to: { e12: 0.06 } }, { to: { e12: 0.005 } }];
+  const path = [{ to: { e12: 0.06 } }, { to: { e12: 0.055 } }];
   const { history } = await runStage("solve/point", { material: law, path }, { log });
   assert.match(log.warnings.join(), /left its training range/);
   assertClose(
@@ -189,6 +189,14 @@ Deno.test("the law warns when, and only when, it leaves its training range", asy
     Math.max(...history.eigenstrain) / model.range - 1,
     1e-12,
   );
+});
+
+Deno.test("the law warns on a cycle that goes back further than its validation did", async () => {
+  const log = {};
+  const ends = [{ e11: 0.01 }, { g12: 0.015 }, { e11: -0.01 }, { g12: -0.015 }];
+  const path = [{ cycles: 2, path: ends.map((to) => ({ to, steps: 3 })) }];
+  await runStage("solve/point", { material: law, path }, { log });
+  assert.match(log.warnings.join(), /left its training range in reversals/);
 });
 
 Deno.test("the law serves as a phase of a cell and in a structure", async () => {

@@ -1,5 +1,5 @@
 /** The online step of finite-strain EHM: Xia et al. (2021), section 5.2 and Box III. */
-import { EXTRAPOLATION } from "../../materials/extrapolation.ts";
+import { causeMeasure, EXTRAPOLATION } from "../../materials/extrapolation.ts";
 import type { Point, Response } from "../../materials/material.ts";
 import type { MaterialSpec } from "../../materials/spec.ts";
 import { addScaled, apply, dot, inverse, load, norm, product } from "../../numerics/dense.ts";
@@ -84,6 +84,7 @@ export class FiniteStrainEhm implements Polycrystal {
     this.measures = {
       ...meanMeasures(influence.fractions, this.at.grain),
       [EXTRAPOLATION]: (state) => state[this.at.flags + 1],
+      [causeMeasure("in its direction of flow")]: (state) => state[this.at.flags + 1],
     };
     this.S = macroResponse(influence.T, n);
     this.spins = [new Float64Array(3 * n), new Float64Array(3 * n)];

@@ -1,5 +1,6 @@
 /** Positive weights on few candidates that integrate some functions as well as they can: (26). */
 import { addScaled, dot, factorize, norm, substitute } from "../../numerics/dense.ts";
+import type { Candidates } from "./criteria.ts";
 
 /** The misfit at which the equations count as solved, relative to their right-hand side. */
 const SOLVED = 1e-11;
@@ -22,20 +23,24 @@ function correction(
 /**
  * The factor on each candidate's volume, of which at most `count` are above zero. The greedy search
  * is the active-set method for non-negative least squares, stopped at that count.
- * @param functions Rows over the candidates, orthogonal to the roots of the volumes.
+ * @param functions Rows over the candidates on offer. Over all candidates, they are orthogonal to the
+ * roots of the volumes.
  */
 export function selectWeights(
   functions: Float64Array[],
-  volumes: Float64Array,
+  { volumes, offered }: Pick<Candidates, "volumes" | "offered">,
   count: number,
 ): Float64Array {
   const total = volumes.reduce((a, b) => a + b, 0);
-  const roots = volumes.map((volume) => Math.sqrt(volume / total));
+  const roots = Float64Array.from(offered, (e) => Math.sqrt(volumes[e] / total));
   // The volume counts as much as all functions together, and is made exact at the end.
-  const emphasis = Math.hypot(...functions.map(norm)) || 1;
+  const emphasis = Math.hypot(...functions.map(norm)) / norm(roots) || 1;
   const rows = [...functions, roots.map((root) => emphasis * root)];
-  const target = Float64Array.from(rows, (row) => dot(row, roots));
-  const columns = Array.from(roots, (_, e) => Float64Array.from(rows, (row) => row[e]));
+  const target = new Float64Array(rows.length).fill(emphasis, -1);
+  const columns = Array.from(roots, () => new Float64Array(rows.length));
+  rows.forEach((row, i) => {
+    for (let e = 0; e < row.length; e++) columns[e][i] = row[e];
+  });
   const sizes = columns.map(norm);
   const x = new Float64Array(roots.length);
   const residual = target.slice();
@@ -69,5 +74,7 @@ export function selectWeights(
     }
   }
   const volume = dot(x, roots);
-  return x.map((value, e) => value / (roots[e] * volume));
+  const factors = new Float64Array(volumes.length);
+  x.forEach((value, e) => factors[offered[e]] = value / (roots[e] * volume));
+  return factors;
 }

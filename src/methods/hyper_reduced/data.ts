@@ -3,6 +3,7 @@
  * U − I. Equation numbers in this folder are those of Lange, Hütter and Kiefer (2024).
  */
 import { z } from "../../schema/zod.ts";
+import { validitySchema } from "../../materials/validity.ts";
 import { typedArray } from "../../schema/fields.ts";
 
 export { CITATIONS } from "./citation.ts";
@@ -42,6 +43,11 @@ export const steps = z.object({ time: doubles, dt: doubles, strain: doubles, str
 /** The increments of a run. */
 export type Steps = z.output<typeof steps>;
 
+/** The mean strain, or stress, after each increment. */
+export function meansOf(steps: Steps, of: "strain" | "stress"): Float64Array[] {
+  return Array.from(steps.time, (_, k) => steps[of].subarray(6 * k, 6 * k + 6));
+}
+
 /** A run of the resolved cell, with the fluctuation of every node after each increment. */
 export const run = z.object({ origin, steps, snapshots: z.array(doubles) });
 
@@ -72,8 +78,7 @@ export const reduced = z.object({
   elementOf: indices,
   /** The exact stiffness of the linear phases, over the amplitudes and then the mean strain. */
   linear: doubles,
-  /** A mean strain E is in the training range while E · range E is at most 1. */
-  range: doubles,
+  ...validitySchema.shape,
 });
 
 /** A reduced cell. */

@@ -2,6 +2,7 @@ import { z } from "../../schema/zod.ts";
 import { defineLaw } from "../../materials/law.ts";
 import { regionMaterials } from "../../materials/regions.ts";
 import { inPhaseOrder, material, phases } from "../../materials/spec.ts";
+import { watched } from "../../materials/validity.ts";
 import { InputError } from "../../schema/errors.ts";
 import { checked, number, upstream } from "../../schema/fields.ts";
 import { fingerprint } from "../../schema/fingerprint.ts";
@@ -40,10 +41,7 @@ export default defineLaw({
       );
     }
     const materials = await regionMaterials(reduced, phases, { kinematics });
-    const cell = new ReducedCell(reduced, materials, tolerance);
-    if (kinematics === "finite") return { ...throughStretch(cell), hasTangent: true };
-    const { stateSize, initialState, symmetric, measures } = cell;
-    const update = cell.update.bind(cell);
-    return { stateSize, initialState, symmetric, measures, update, hasTangent: true };
+    const cell = watched(new ReducedCell(reduced, materials, tolerance), reduced);
+    return { ...kinematics === "finite" ? throughStretch(cell) : cell, hasTangent: true };
   },
 });

@@ -1,5 +1,4 @@
 /** The online stage: a reduced cell as a law from the mean strain to its conjugate stress. */
-import { EXTRAPOLATION } from "../../materials/extrapolation.ts";
 import {
   initialTangent,
   type Material,
@@ -11,7 +10,6 @@ import { SolverFailure } from "../../numerics/failure.ts";
 import { newton, type NewtonProblem, type NewtonSettings } from "../../numerics/newton.ts";
 import type { Reduced } from "./data.ts";
 import { ReducedEquations } from "./equations.ts";
-import { reach } from "./range.ts";
 
 /** The relative modal force at which iteration stops. What remains is condensed into the stress. */
 export const TOLERANCE = 1e-6;
@@ -21,7 +19,7 @@ const ROUNDING = 1e-14;
 
 /**
  * At finite strain it takes U − I and gives the Biot stress. The state is x, the derivative of the
- * amplitudes by the mean strain, the extrapolation, and then the histories of the points.
+ * amplitudes by the mean strain, and then the histories of the points.
  */
 export class ReducedCell implements Material, NewtonProblem {
   readonly kinematics = "small";
@@ -31,7 +29,9 @@ export class ReducedCell implements Material, NewtonProblem {
   readonly measures: Record<string, (state: Float64Array) => number> = {};
   readonly equations: ReducedEquations;
 
-  private readonly historiesAt: number;
+  /** Where the histories of the points begin in the state. */
+  readonly historiesAt: number;
+
   private readonly residual: Float64Array;
   private readonly direction: Float64Array;
   private readonly factors: { A: Float64Array; pivots: Int32Array };
@@ -54,7 +54,7 @@ export class ReducedCell implements Material, NewtonProblem {
     this.factors = { A: new Float64Array(modes * modes), pivots: new Int32Array(modes) };
     const modulus = maxAbs(materials.map((material) => maxAbs(initialTangent(material))));
     this.rounding = ROUNDING * modulus * modeSize;
-    const at = this.historiesAt = 7 * modes + 7;
+    const at = this.historiesAt = 7 * modes + 6;
     this.stateSize = at + start.at(-1)!;
     this.initialState = new Float64Array(this.stateSize);
     regionOf.forEach((r, p) =>
@@ -69,11 +69,10 @@ export class ReducedCell implements Material, NewtonProblem {
     for (const name of materials.flatMap(({ measures }) => Object.keys(measures ?? {}))) {
       this.measures[name] = (state) => mean(name, state);
     }
-    this.measures[EXTRAPOLATION] = (state) => state[at - 1] + mean(EXTRAPOLATION, state);
   }
 
   update(point: Point, response: Response): void {
-    const { cell: { modes, range }, equations: { x } } = this;
+    const { cell: { modes }, equations: { x } } = this;
     const { strain, state } = point;
     load(x, state, 0);
     for (let g = 0, at = modes + 6; g < 6; g++) {
@@ -86,8 +85,6 @@ export class ReducedCell implements Material, NewtonProblem {
     this.firstResidual = 0;
     newton(this, this.settings);
     this.condense(response);
-    const last = this.historiesAt - 1;
-    response.state[last] = Math.max(state[last], reach(range, strain) - 1);
   }
 
   evaluate(): number {

@@ -1,11 +1,11 @@
 /** The cell's equations on a reduced basis, (20)–(21), and their restriction to some points. */
 import type { Cell } from "../../geometry/cell.ts";
 import { type Material, strainSize } from "../../materials/material.ts";
+import { validatedRange } from "../../materials/validated_range.ts";
 import { apply, dot, identity } from "../../numerics/dense.ts";
 import { formatBytes, InputError } from "../../schema/errors.ts";
-import type { Basis, Reduced } from "./data.ts";
+import { type Basis, meansOf, type Reduced } from "./data.ts";
 import { cellPoints } from "./points.ts";
-import { trainingRange } from "./range.ts";
 
 /** The most memory that one table over all integration points may take. */
 const MAX_BYTES = 2e9;
@@ -70,7 +70,7 @@ export function project(cell: Cell, materials: Material[], basis: Basis): Reduce
     regionOf: Uint32Array.from(regionOf),
     elementOf: Uint32Array.from(elementOf),
     linear,
-    range: trainingRange(paths),
+    range: validatedRange(paths.map((steps) => meansOf(steps, "strain"))),
   };
 }
 

@@ -2,8 +2,7 @@
 import { type Material, ROOM_TEMPERATURE } from "../../materials/material.ts";
 import { PointSpecimen } from "../../materials/point_specimen.ts";
 import { crossStep } from "../../numerics/stepping.ts";
-import type { Steps } from "./data.ts";
-import { strainsOf } from "./range.ts";
+import { meansOf, type Steps } from "./data.ts";
 
 /** Calls `visit` after each increment. */
 export function replay(
@@ -13,7 +12,7 @@ export function replay(
 ): void {
   const specimen = new PointSpecimen(material);
   const free = Array<boolean>(6).fill(false);
-  strainsOf(steps).forEach((end, k) => {
+  meansOf(steps, "strain").forEach((end, k) => {
     const start = specimen.strain.slice();
     crossStep((a, b) =>
       specimen.advance({
@@ -31,16 +30,15 @@ export function replay(
 export function compareWithRun(
   material: Material,
   steps: Steps,
-): { error: number; model: number[]; cell: number[]; extrapolation: number } {
+): { error: number; model: number[]; cell: number[] } {
   const [model, cell]: number[][] = [[], []];
-  let [gap, peak, extrapolation] = [0, 0, 0];
+  let [gap, peak] = [0, 0];
   replay(material, steps, (specimen, k) => {
     const expected = steps.stress.subarray(6 * k, 6 * k + 6);
     gap = Math.max(gap, Math.hypot(...expected.map((s, i) => s - specimen.stress[i])));
     model.push(Math.hypot(...specimen.stress));
     cell.push(Math.hypot(...expected));
     peak = Math.max(peak, cell[k]);
-    extrapolation = specimen.measures().extrapolation;
   });
-  return { error: gap / (peak || 1), model, cell, extrapolation };
+  return { error: gap / (peak || 1), model, cell };
 }

@@ -12,6 +12,9 @@ import { decompose } from "./spectrum.ts";
 /** How many singular values are estimated for the report. */
 const SHOWN = 50;
 
+/** The most candidates on offer for each one that is kept, unless they are few in all. */
+const OFFERED = { perKept: 30, least: 8000 };
+
 /** How the cell is integrated. */
 export interface Selection {
   /** The most points or elements to keep; Infinity integrates in full. */
@@ -36,14 +39,14 @@ export async function hyperReduce(
 ): Promise<Training> {
   const materials = await regionMaterials(cell, phases, { kinematics: basis.origin.kinematics });
   const full = project(cell, materials, basis); // (21)
-  const candidates = candidatesOf(full, elements);
+  const candidates = candidatesOf(full, elements, Math.max(OFFERED.least, OFFERED.perKept * count));
   if (count >= candidates.volumes.length) return { reduced: full, materials, singularValues: [] };
   const matrix = trainingMatrix( // (28)–(30)
     { cell: full, materials, paths: basis.paths },
     candidates,
     { criteria, rows: Math.min(6 * count + 100, 1500) },
   );
-  const factors = selectWeights(matrix, candidates.volumes, count); // (26)
+  const factors = selectWeights(matrix, candidates, count); // (26)
   const some = matrix.slice(0, 2 * SHOWN);
   const { values } = decompose(some, (i, j) => dot(some[i], some[j])); // (31)
   return {

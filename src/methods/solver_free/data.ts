@@ -3,7 +3,8 @@
  * matrices are in Mandel form. Equation numbers in this folder are those of Beel and Fish (2024).
  */
 import { z } from "../../schema/zod.ts";
-import { number, typedArray } from "../../schema/fields.ts";
+import { validitySchema } from "../../materials/validity.ts";
+import { number, table, typedArray } from "../../schema/fields.ts";
 import { fingerprint } from "../../schema/fingerprint.ts";
 
 /** The paper. */
@@ -43,6 +44,9 @@ export function pathFingerprint(run: { loading: z.output<typeof loading> }): str
   return fingerprint([unlisted, legs.map(({ targets }) => targets)]);
 }
 
+/** A path, and the history of the resolved cell along it. */
+export const reference = z.object({ loading, history: table() });
+
 /** The increments of one run of the resolved cell, step after step. */
 export const increments = z.object({
   dt: doubles,
@@ -68,6 +72,8 @@ export const overall = z.object({
   origin,
   /** Fingerprints of the training paths. */
   paths: z.array(z.string()),
+  /** The training runs, until the model is validated. */
+  runs: z.array(reference).optional(),
   stiffness: doubles,
   /** The norm of the macro eigenstrain (2.12) at each snapshot. */
   norms: doubles,
@@ -124,7 +130,7 @@ export const samples = z.object({
 export type Samples = z.output<typeof samples>;
 
 /** All that the online stage needs. Its size does not depend on the cell's. */
-export const trained = z.object({ overall, samples });
+export const trained = z.object({ overall, samples, validity: validitySchema.optional() });
 
 /** A trained model. */
 export type Trained = z.output<typeof trained>;

@@ -2,6 +2,7 @@ import { z } from "../../schema/zod.ts";
 import { defineLaw } from "../../materials/law.ts";
 import { phaseMeans } from "../../materials/phase_means.ts";
 import { material, phases } from "../../materials/spec.ts";
+import { watched } from "../../materials/validity.ts";
 import { checked, number, upstream } from "../../schema/fields.ts";
 import { CITATIONS, trained } from "./data.ts";
 import { requireTrainedPhases, sampleMaterials } from "./materials.ts";
@@ -24,6 +25,8 @@ export default defineLaw({
     requireTrainedPhases(parameters.model.overall, parameters.phases);
     return parameters;
   })),
-  create: async ({ model, phases, ...settings }) =>
-    new SolverFreeModel(model, await sampleMaterials(model, phases), settings),
+  async create({ model, phases, ...settings }) {
+    const made = new SolverFreeModel(model, await sampleMaterials(model, phases), settings);
+    return model.validity ? { ...watched(made, model.validity), hasTangent: true } : made;
+  },
 });

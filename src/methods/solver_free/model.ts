@@ -5,7 +5,7 @@
  * For incompressible flow the trace of that equation is 0 = 0. Levin's theorem, Lᶜ m = ⟨Eᵀ L Δμ⟩,
  * supplies the trace instead, and Newton's method solves the six equations.
  */
-import { EXTRAPOLATION } from "../../materials/extrapolation.ts";
+import { causeMeasure, EXTRAPOLATION } from "../../materials/extrapolation.ts";
 import {
   copyConditions,
   createPoint,
@@ -140,6 +140,7 @@ export class SolverFreeModel implements Material, NewtonProblem {
     this.measures = {
       eigenstrain: (state) => norm(state.subarray(State.eigenstrain, State.eigenstrain + 6)),
       [EXTRAPOLATION]: (state) => state[State.extrapolation],
+      [causeMeasure("in the size of its eigenstrain")]: (state) => state[State.extrapolation],
       ...phaseMeasures(names, size),
     };
     this.settings = { tolerance, maxIterations: 40, maxHalvings: 8 };

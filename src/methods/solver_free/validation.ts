@@ -2,6 +2,7 @@
 import type { Material } from "../../materials/material.ts";
 import { PointSpecimen } from "../../materials/point_specimen.ts";
 import { followPath, type Loading } from "../../materials/specimen.ts";
+import type { Checked } from "../../materials/validated_range.ts";
 import { COMPONENTS, WEIGHTS } from "../../numerics/mandel.ts";
 import type { Table } from "../../schema/fields.ts";
 
@@ -12,9 +13,9 @@ export interface Reference {
 }
 
 /** The Mandel strain and stress in each row of a history. */
-function rowsOf(history: Table): Record<"strain" | "stress", number[][]> {
-  const rows = (entry: (ij: string, i: number, row: number) => number): number[][] =>
-    history.time.map((_, row) => COMPONENTS.map((ij, i) => entry(ij, i, row)));
+export function rowsOf(history: Table): Checked {
+  const rows = (entry: (ij: string, i: number, row: number) => number): Float64Array[] =>
+    history.time.map((_, row) => Float64Array.from(COMPONENTS, (ij, i) => entry(ij, i, row)));
   return {
     strain: rows((ij, i, row) => history[`${i < 3 ? "e" : "g"}${ij}`][row] / WEIGHTS[i]),
     stress: rows((ij, i, row) => history[`s${ij}`][row] * WEIGHTS[i]),

@@ -58,7 +58,11 @@ Deno.test("cubature keeps the volume and every integral with few positive weight
       for (const other of rows) addScaled(row, -dot(row, other), other);
       rows.push(row.map((x) => x / norm(row)));
     }
-    const factors = selectWeights(rows.slice(1), volumes, rows.length);
+    const factors = selectWeights(
+      rows.slice(1),
+      { volumes, offered: [...volumes.keys()] },
+      rows.length,
+    );
     assert.ok(factors.every((f) => f >= 0) && factors.filter(Boolean).length <= rows.length);
     assertClose(dot(factors, volumes), sum(volumes), 1e-12);
     const weighted = factors.map((f, e) => f * rows[0][e]);

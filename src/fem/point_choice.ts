@@ -1,5 +1,5 @@
 /** Which integration points stand for a structure: the hottest, and a spread of the others. */
-import { drawBySize } from "../numerics/sampling.ts";
+import { drawBySize, ranking } from "../numerics/sampling.ts";
 
 /** What is known of each point's history. */
 export interface Scores {
@@ -27,23 +27,36 @@ const DEFENSIVE = 0.05;
 /** Points whose peaks agree this closely are taken for mirror images. */
 const TWINS = 1e-5;
 
-/** The highest in stress and in strain by turns, without mirror images unless those are wanted. */
-function hottest(points: Weighted[], scores: Scores, count: number, twins: boolean): Set<Weighted> {
-  const { stress, strain } = scores;
-  const rankings = [stress, strain].map((score) =>
-    points.toSorted((a, b) => score[b.point] - score[a.point])
-  );
-  const hot = new Set<Weighted>();
-  const isTwin = ({ point }: Weighted): boolean =>
+/** How many points are searched for each hot one, which ends the search in a uniform field. */
+const SEARCHED = 100;
+
+/** The places in a list of points, by falling score. */
+function ranked(points: Weighted[], score: Float64Array): Uint32Array {
+  return ranking(new Float32Array(points.length).map((_, place) => score[points[place].point]));
+}
+
+/** The places of the highest in stress and in strain by turns, without mirror images or with. */
+function hottest(
+  points: Weighted[],
+  { stress, strain }: Scores,
+  { hot: count, twins }: { hot: number; twins?: boolean },
+): number[] {
+  const rankings = [ranked(points, stress), ranked(points, strain)];
+  const hot = new Set<number>();
+  const isTwin = (place: number): boolean =>
     [...hot].some((other) =>
-      [stress, strain].every((of) => Math.abs(of[point] - of[other.point]) <= TWINS * of[point])
+      [stress, strain].every((of) => {
+        const own = of[points[place].point];
+        return Math.abs(own - of[points[other].point]) <= TWINS * own;
+      })
     );
-  for (let rank = 0; rank < points.length && hot.size < count; rank++) {
-    for (const ranking of rankings) {
-      if (hot.size < count && (twins || !isTwin(ranking[rank]))) hot.add(ranking[rank]);
+  for (let rank = 0; rank < Math.min(points.length, SEARCHED * count); rank++) {
+    for (const { [rank]: place } of rankings) {
+      if (hot.size < count && (twins || !isTwin(place))) hot.add(place);
     }
+    if (hot.size === count) break;
   }
-  return hot;
+  return [...hot];
 }
 
 /**
@@ -53,22 +66,28 @@ function hottest(points: Weighted[], scores: Scores, count: number, twins: boole
 export function choosePoints(
   points: Weighted[],
   scores: Scores,
-  { count, hot, twins = false }: { count: number; hot: number; twins?: boolean },
+  wanted: { count: number; hot: number; twins?: boolean },
 ): Chosen[] {
   const { work } = scores;
-  const first = hottest(points, scores, hot, twins);
-  const others = points.filter((point) => !first.has(point))
-    .sort((a, b) => work[b.point] - work[a.point]);
-  const total = (of: (point: number) => number): number =>
-    others.reduce((sum, { point, volume }) => sum + volume * of(point), 0);
-  const floor = DEFENSIVE * total((point) => work[point]) / total(() => 1) || 1;
-  const sizes = Float64Array.from(others, ({ point, volume }) => volume * (work[point] + floor));
+  const hot = hottest(points, scores, wanted);
+  const isHot = new Uint8Array(points.length);
+  for (const place of hot) isHot[place] = 1;
+  const others = ranked(points, work).filter((place) => !isHot[place]);
+  let [allWork, allVolume] = [0, 0];
+  for (const { point, volume } of points) {
+    allWork += volume * work[point];
+    allVolume += volume;
+  }
+  const floor = DEFENSIVE * allWork / allVolume || 1;
+  const sizes = new Float64Array(others.length).map((_, index) => {
+    const { point, volume } = points[others[index]];
+    return volume * (work[point] + floor);
+  });
   return [
-    ...[...first].map((point): Chosen => ({ ...point, kind: "hot" })),
-    ...drawBySize(sizes, count - first.size).map(({ index, factor }): Chosen => ({
-      point: others[index].point,
-      volume: factor * others[index].volume,
-      kind: factor === 1 ? "certain" : "drawn",
-    })),
+    ...hot.map((place): Chosen => ({ ...points[place], kind: "hot" })),
+    ...drawBySize(sizes, wanted.count - hot.length).map(({ index, factor }): Chosen => {
+      const { point, volume } = points[others[index]];
+      return { point, volume: factor * volume, kind: factor === 1 ? "certain" : "drawn" };
+    }),
   ];
 }

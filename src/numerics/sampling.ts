@@ -33,3 +33,19 @@ export function drawBySize(sizes: Float64Array, count: number): Draw[] {
   });
   return draws;
 }
+
+/**
+ * The indices of some numbers that are not negative, largest first, and of equals the first first.
+ * Each is sorted as one integer with its single-precision bits, which needs no comparing function.
+ */
+export function ranking(values: Float32Array): Uint32Array {
+  const bits = new Uint32Array(values.buffer, values.byteOffset, values.length);
+  const keys = new BigUint64Array(values.length);
+  const halves = new Uint32Array(keys.buffer);
+  for (let index = 0; index < bits.length; index++) {
+    halves[2 * index] = index;
+    halves[2 * index + 1] = ~bits[index];
+  }
+  keys.sort();
+  return bits.map((_, rank) => halves[2 * rank]);
+}

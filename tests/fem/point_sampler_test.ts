@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { PointSampler } from "../../src/fem/point_sampler.ts";
 import { seededRandom } from "../../src/numerics/random.ts";
-import { drawBySize } from "../../src/numerics/sampling.ts";
+import { drawBySize, ranking } from "../../src/numerics/sampling.ts";
 import { assertClose } from "../support/numbers.ts";
 
 Deno.test("a draw by size gives the total size exactly, with no item twice", () => {
@@ -14,6 +14,12 @@ Deno.test("a draw by size gives the total size exactly, with no item twice", () 
     const total = draws.reduce((sum, { index, factor }) => sum + factor * sizes[index], 0);
     assertClose(total, sizes.reduce((a, b) => a + b), 1e-9);
   }
+});
+
+Deno.test("a ranking is a stable sort, largest first", () => {
+  const random = seededRandom(4);
+  const values = new Float32Array(500).map(() => Math.floor(9 * random()) * 1e-9 ** random());
+  assert.deepEqual([...ranking(values)], [...values.keys()].sort((a, b) => values[b] - values[a]));
 });
 
 Deno.test("a sample in little memory keeps the hot spot, whole histories and integrals", () => {

@@ -50,8 +50,12 @@ Deno.test("the estimate of the reaction's error is that against FE², through a 
     const { reaction, force, error, stress } = await check(solved);
     const actual = gap(solved.history["xmax.fy"], truth);
     assertClose(force.model, solved.history["xmax.fy"], 1e-5);
-    assert.ok(Math.abs(reaction.error - actual) < 0.2 * actual, `${reaction.error}, ${actual}`);
-    assert.ok(gap(force.resolved, truth) < 0.3 * actual);
+    assert.ok(gap(force.resolved, truth) < reaction.uncertainty + 0.2 * actual);
+    const whole = await check(solved, { points: 32 });
+    assert.equal(whole.reaction.uncertainty, 0);
+    assert.ok(Math.abs(whole.reaction.error - actual) < 0.2 * actual);
+    assert.ok(gap(whole.force.resolved, truth) < 0.3 * actual);
+    assert.ok(Math.abs(reaction.error - whole.reaction.error) < reaction.uncertainty);
     assert.ok(error >= stress.worst && stress.worst >= Math.max(stress.hotSpot, stress.mean));
   }
 });

@@ -21,6 +21,12 @@ Deno.test("generated meshes have their shape's surface, and so no cracks", async
       3 * Math.PI,
     ],
     ["l-bracket", { size: [5, 3], width: 1, divisions: 1 }, 16, 7],
+    [
+      "l-bracket",
+      { size: [5, 3], width: 1, fillet: 0.5, divisions: 3 },
+      15 + Math.PI / 4,
+      7.25 - Math.PI / 16,
+    ],
     ["cook", { divisions: [2, 2] }, 60 + Math.hypot(48, 44) + Math.hypot(48, 16), 1440],
   ];
   for (const [name, inputs, perimeter, area] of cases) {

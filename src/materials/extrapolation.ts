@@ -18,6 +18,18 @@ export function causeMeasure(cause: string): string {
   return PREFIX + cause;
 }
 
+type Readers = Readonly<Record<string, (state: Float64Array) => number>>;
+
+/** A law's measures, for a model that is outside its range by `excess` whatever its strain. */
+export function withDoubt(measures: Readers = {}, cause: string, excess: number): Readers {
+  if (!(excess > 0)) return measures;
+  return {
+    ...measures,
+    [EXTRAPOLATION]: (state) => Math.max(excess, measures[EXTRAPOLATION]?.(state) ?? 0),
+    [causeMeasure(cause)]: () => excess,
+  };
+}
+
 /** The measures that users see. */
 export function withoutCauses<T>(measures: Record<string, T>): Record<string, T> {
   return Object.fromEntries(Object.entries(measures).filter(([name]) => !name.startsWith(PREFIX)));

@@ -1,4 +1,5 @@
 import type { VoxelCell } from "../geometry/voxel_cell.ts";
+import { UNIT } from "../numerics/tensor.ts";
 import { under } from "../schema/errors.ts";
 import { createMaterial } from "./create.ts";
 import type { MaterialSettings } from "./law.ts";
@@ -19,6 +20,8 @@ export async function regionMaterials(
   );
   return Array.from(cell.phaseOf, (phase, region) => {
     const R = cell.rotations?.subarray(9 * region, 9 * region + 9);
-    return R ? rotated(materials[phase], R) : materials[phase];
+    return R?.some((entry, at) => entry !== UNIT[at])
+      ? rotated(materials[phase], R)
+      : materials[phase];
   });
 }

@@ -46,11 +46,7 @@ Deno.test("imports point one way", () => {
 Deno.test("nothing imports a law or a stage, whose code would then enter other keys", () => {
   const isLoadedByName = (path) =>
     /^src\/materials\/laws\/|^src\/methods\/\w+\/law.ts$|^stages\/[a-z]\w*\/[a-z]/.test(path);
-  const runsOtherStages = (path) => path.startsWith("stages/compare/_models/");
-  assert.deepEqual(
-    imports.filter(([from, to]) => isLoadedByName(to) && !runsOtherStages(from)),
-    [],
-  );
+  assert.deepEqual(imports.filter(([, to]) => isLoadedByName(to)), []);
 });
 
 Deno.test("the fractional stages need nothing but the public API", () => {

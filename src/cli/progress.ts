@@ -1,6 +1,6 @@
 /** Shows a run as it goes: a live display on a terminal, plain lines in a pipe. */
 import type { Study, TaskNode } from "../pipeline/study.ts";
-import { timeOf } from "../runner/attempt.ts";
+import { timeOf, wordFailure } from "../runner/attempt.ts";
 import type { AskWatcher } from "../runner/producer.ts";
 import { formatSeconds, nodeName } from "../runner/results/wording.ts";
 import type { Observer, TaskResult } from "../runner/scheduler.ts";
@@ -123,7 +123,9 @@ export class Progress implements Observer, Disposable {
         this.runningAsked.delete(name);
         if (asks) asks.settled++;
         const time = result.status === "ran" ? ` in ${formatSeconds(timeOf(result))}` : "";
-        if (listed && result.status !== "skipped") this.line(`${name}: ${result.status}${time}`);
+        const cause = result.failure ? `: ${wordFailure(result.failure)}` : "";
+        if (!listed || result.status === "skipped") return;
+        this.line(`${name}: ${result.status}${time}${cause}`);
       },
     };
   }

@@ -52,7 +52,8 @@ export function summariseRun({ document, results, out, record }: Run): string[] 
   const compared = new Set(comparisons.map(({ node }) => node));
   const values = finalNodes(results).filter((node) => !compared.has(node)).slice(0, MAX_VALUES)
     .flatMap((node) => valueLines(node.stage.name, results.scalarsOf(node)));
-  const asked = document.asked ? ` Asked for: ${wordCounts(document.asked)}.` : "";
+  const caught = document.asked?.failed && document.status === "ok" ? " and done without" : "";
+  const asked = document.asked ? ` Asked for: ${wordCounts(document.asked)}${caught}.` : "";
   const worstFirst = comparisons.length > MAX_COMPARISONS
     ? comparisons.toSorted((a, b) => b.error - a.error)
     : comparisons;

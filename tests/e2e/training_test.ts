@@ -43,3 +43,27 @@ Deno.test("an edit repeats only the steps of training that it affects", async ()
   const again = ran(await project.run());
   assert.deepEqual([again.length, again.includes("concentration")], [11, false]);
 });
+
+Deno.test("a choice of model solves nothing again for another limit, and only what a new size needs", async () => {
+  await using project = new Project({
+    "study.yaml": `${study.slice(0, study.indexOf("  concentration:"))}
+  choice:
+    uses: compare/models
+    with:
+      { cell: =cell, phases: =phases, paths: [[{ to: { e11: 0.03 }, steps: 2 }, { to: { e11: 0 }, steps: 2 }]],
+        within: 0.9, partitions: [1], points: [], modes: [] }`,
+  });
+  const solved = ({ points: [{ stages }] }) =>
+    stages.choice.asked.filter(({ status }) => status === "ran").map(({ name }) => name);
+  assert.ok(solved(await project.run("--jobs", "1")).includes("trial/path 1"));
+  project.edit("study.yaml", "within: 0.9", "within: 0.8");
+  const again = await project.run("--jobs", "1");
+  assert.deepEqual([ran(again), solved(again)], [["choice"], []]);
+  assert.match(again.stderr, /the model ".*" differs from the resolved cell by .*; speed-up \d/);
+  project.edit("study.yaml", "partitions: [1]", "partitions: [1, 2]");
+  assert.deepEqual(solved(await project.run("--jobs", "1")).sort(), [
+    "trial",
+    "trial/eigenstrain, 2 partitions",
+    "trial/eigenstrain, 2 partitions: influence",
+  ]);
+});

@@ -31,10 +31,37 @@ Deno.test("the cheapest model within the limit is chosen, and its material has t
 
   const [model, resolved] = [
     await runStage("solve/point", { material: choice.material, path: paths[0] }),
-    await runStage("solve/cell", { cell, phases, path: paths[0] }),
+    await runStage("solve/cell", { cell, phases, path: paths[0], element: "hex8-bbar" }),
   ];
   const gaps = model.history.s11.map((s, k) => Math.abs(s - resolved.history.s11[k]));
   assert.ok(Math.max(...gaps) <= 1.5 * choice.error * Math.max(...resolved.history.s11));
+});
+
+Deno.test("any chosen law warns beyond the paths, and paths that never unload are warned of", async () => {
+  const log = {};
+  const pull = [{ to: { e11: 0.01, e33: 0 }, steps: 4 }];
+  const inputs = { cell: await fibres(), phases: { matrix, fibre }, within: 1, ...few };
+  const { material, model } = await runStage("compare/models", { ...inputs, paths: [pull] }, {
+    log,
+  });
+  assert.equal(model, "eigenstrain, 1 partition");
+  assert.deepEqual(log.warnings.map((text) => text.split(",")[0]), ["no path unloads"]);
+  const solves = log.asks[0].asks.filter(({ inputs }) => inputs.cell);
+  assert.ok(solves.length > 2 && solves.every(({ inputs }) => inputs.element === "hex8-bbar"));
+  for (
+    const [path, doubt] of [
+      [pull, /^$/],
+      [[{ to: { e11: 0.02, e33: 0 } }], /left its training range in size/],
+      [[{ to: { g12: 0.008, e33: 0 } }], /left its training range in direction \(g12/],
+      [[...pull, { to: { e11: -0.008 } }], /left its training range .*revers/],
+    ]
+  ) {
+    await runStage("solve/point", { material, path }, { log });
+    assert.match(log.warnings.join(), doubt);
+  }
+  await runStage("compare/models", { ...inputs, paths, element: "hex8" }, { log });
+  assert.match(log.warnings.join(), /locks/);
+  assert.doesNotMatch(log.warnings.join(), /unloads/);
 });
 
 Deno.test("an elastic laminate is matched by mean fields, and nothing is trained", async () => {

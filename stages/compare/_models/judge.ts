@@ -1,69 +1,98 @@
-/** Following the test paths, and measuring a model against the resolved cell. */
-import { createNonlinearCell } from "../../../src/fullfield/cells.ts";
+import { createMaterial } from "../../../src/materials/create.ts";
+import { loadPath } from "../../../src/materials/load_path.ts";
 import {
   createPoint,
   createResponse,
+  initialTangent,
   type Material,
   ROOM_TEMPERATURE,
 } from "../../../src/materials/material.ts";
 import { PointSpecimen } from "../../../src/materials/point_specimen.ts";
-import { followPath, type Specimen } from "../../../src/materials/specimen.ts";
+import { withRange } from "../../../src/materials/range.ts";
+import { material } from "../../../src/materials/spec.ts";
+import { followPath } from "../../../src/materials/specimen.ts";
+import { validityOf } from "../../../src/materials/validated_range.ts";
 import { maxAbs, norm } from "../../../src/numerics/dense.ts";
-import type { Problem, Test, Trace } from "./study.ts";
+import { SolverFailure } from "../../../src/numerics/failure.ts";
+import { stiffnessFromVoigt } from "../../../src/numerics/mandel.ts";
+import { defineStage } from "../../../src/schema/stage.ts";
+import { z } from "../../../src/schema/zod.ts";
+import { peak, stepsOf, type Test, type Trace, trace } from "./_trace.ts";
 
-/** How long a model is timed for, in milliseconds, unless one pass takes longer. */
-const TIMING = 100;
-
-function trace(specimen: Specimen, { path: { legs }, unlisted }: Test): Trace {
-  const steps: Trace = [];
-  const loading = { legs, unlisted, temperature: ROOM_TEMPERATURE };
-  followPath(specimen, loading, ({ time, temperature }) => {
-    steps.push({
-      time,
-      temperature,
-      strain: specimen.strain.slice(),
-      stress: specimen.stress.slice(),
-    });
-  });
-  return steps;
-}
-
-/** The resolved cell's answer to a test. */
-export async function resolve(problem: Problem, test: Test, threads: number): Promise<Trace> {
-  const { cell, phases, ...solver } = problem;
-  const settings = { ...solver, threads, tangents: false, kinematics: "small" } as const;
-  using resolved = await createNonlinearCell(cell, phases, settings);
-  return trace(resolved, test);
-}
-
-/** The largest norm of a strain or stress. */
-export function peak(steps: Trace, of: "strain" | "stress"): number {
-  return maxAbs(steps.map((step) => norm(step[of])));
-}
+/** A model is timed for so many passes and milliseconds at least, but no pass begins after `most`. */
+const TIMING = { passes: 5, least: 100, most: 1000 };
 
 /** The largest difference in stress or strain along a test, over that one's peak. */
-export function errorOn(material: Material, test: Test, reference: Trace): number {
-  const steps = trace(new PointSpecimen(material), test);
-  return maxAbs((["strain", "stress"] as const).map((of) => {
-    const gaps = steps.map((step, k) => norm(step[of].map((v, i) => v - reference[k][of][i])));
-    return maxAbs(gaps) / peak(reference, of);
-  }));
+function errorOn(material: Material, { path: { legs }, unlisted }: Test, reference: Trace): number {
+  const specimen = new PointSpecimen(material);
+  const errors = (["strain", "stress"] as const).map((of) => {
+    const [steps, scale] = [stepsOf(reference, of), peak(reference, of)];
+    return (k: number): number => norm(specimen[of].map((v, i) => v - steps[k][i])) / scale;
+  });
+  const found: number[][] = [];
+  followPath(specimen, { legs, unlisted, temperature: ROOM_TEMPERATURE }, () => {
+    found.push(errors.map((errorAt) => errorAt(found.length)));
+  });
+  return maxAbs(found.flat());
 }
 
 /** The seconds for one update with its tangent, in the fastest pass over the reference's strains. */
-export function secondsPerUpdate(material: Material, reference: Trace): number {
+function secondsPerUpdate(material: Material, reference: Trace): number {
   const response = createResponse(material);
+  const strains = stepsOf(reference, "strain");
   let best = Infinity;
-  for (const began = performance.now(); performance.now() - began < TIMING;) {
+  const began = performance.now();
+  for (let pass = 0;; pass++) {
+    if (performance.now() - began > (pass < TIMING.passes ? TIMING.most : TIMING.least)) break;
     const point = createPoint(material);
     const start = performance.now();
-    for (const { time, temperature, strain } of reference.slice(1)) {
-      point.strain.set(strain);
+    for (let k = 1; k < strains.length; k++) {
+      const [time, temperature] = [reference.time[k], reference.temperature[k]];
+      point.strain.set(strains[k]);
       Object.assign(point, { dt: time - point.time, time, temperature });
       material.update(point, response);
       point.state.set(response.state);
     }
     best = Math.min(best, performance.now() - start);
   }
-  return best / 1000 / (reference.length - 1);
+  return best / 1000 / (strains.length - 1);
 }
+
+export default defineStage({
+  summary: "Measures a material against runs of the resolved cell, and times its update.",
+  inputs: z.strictObject({
+    material: material(),
+    tests: z.array(
+      z.strictObject({ path: loadPath(), unlisted: z.enum(["free", "fixed"]), reference: trace }),
+    ),
+    timed: trace,
+    /** The cell's elastic stiffness, in Voigt form. */
+    stiffness: z.array(z.array(z.number())),
+  }),
+  outputs: z.object({
+    /** It warns beyond the loads of the tests. */
+    material: material(),
+    error: z.number(),
+  }),
+  async run({ material, tests, timed, stiffness }, { timing }) {
+    const law = await createMaterial(material);
+    const error = maxAbs(tests.map((test) => errorOn(law, test, test.reference)));
+    try {
+      timing("update", secondsPerUpdate(law, timed));
+    } catch (failure) {
+      // A model that needs smaller steps than the reference took goes untimed.
+      if (!(failure instanceof SolverFailure)) throw failure;
+    }
+    if (tests.length === 0) return { material, error };
+    const paths = tests.map(({ reference }) => ({
+      strain: stepsOf(reference, "strain"),
+      stress: stepsOf(reference, "stress"),
+    }));
+    const validity = validityOf(paths, {
+      stiffness: initialTangent(law),
+      remembers: law.stateSize > 0,
+      exact: stiffnessFromVoigt(stiffness),
+    });
+    return { material: withRange(material, validity), error };
+  },
+});

@@ -1,8 +1,8 @@
 /** The models that need no nonlinear run of the cell. */
 import { type Cell, isMeshCell } from "../../../src/geometry/cell.ts";
+import type { InfluenceTensors } from "../../../src/methods/eigenstrain/tensors.ts";
 import { InputError } from "../../../src/schema/errors.ts";
-import influenceStage from "../../precompute/influence.ts";
-import { type Family, LAW_COST, type MakeMaterial, once, type Problem, step } from "./study.ts";
+import { type Candidate, type Family, LAW_COST, type Trial, yielding } from "./_family.ts";
 
 /** Each mean-field law's operations for one phase. */
 const MEAN_FIELD = {
@@ -43,14 +43,11 @@ function shapeOf(cell: Cell, phase: number): object {
 }
 
 /** The cell as its largest solid phase with an ellipsoid for each of the others. */
-async function composite(problem: Problem, threads: number): Promise<object> {
+async function composite({ problem, ask }: Trial): Promise<object> {
   const { cell, phases } = problem;
   if (cell.rotations) throw new InputError("has grains or fibres with axes of their own", ["cell"]);
-  const { tensors, voids } = await step(
-    influenceStage,
-    { ...problem, partitions: 1, seed: 0 },
-    threads,
-  );
+  const influence = await ask("precompute/influence", { ...problem }, { name: "volume fractions" });
+  const [tensors, voids] = [influence.tensors as InfluenceTensors, influence.voids as string[]];
   const solid = cell.phases.map((_, phase) =>
     tensors.fractions.reduce((sum, share, p) => sum + (tensors.phaseOf[p] === phase ? share : 0), 0)
   );
@@ -73,43 +70,36 @@ async function composite(problem: Problem, threads: number): Promise<object> {
 }
 
 /** The mean-field laws. */
-export function meanField(problem: Problem, make: MakeMaterial, threads: number): Family {
-  const ellipsoids = once(() => composite(problem, threads));
-  return Object.entries(MEAN_FIELD).map(([name, cost]) => ({
-    name,
-    build: async () => ({
-      material: make(name, await ellipsoids()),
-      cost: cost * problem.cell.phases.length,
-    }),
-  }));
-}
-
-/** Whether each phase has a law that is not linear. */
-export function yielding({ cell, phases }: Problem): boolean[] {
-  return cell.phases.map((name) => !["elastic", "void"].includes(phases[name].$law));
-}
+export const meanField: Family = (trial) => {
+  const ellipsoids = composite(trial);
+  return Object.entries(MEAN_FIELD).map(([law, cost]) => [
+    law,
+    ellipsoids.then((given) => ({
+      material: { law, ...given },
+      cost: cost * trial.problem.cell.phases.length,
+    })),
+  ]);
+};
 
 /** The eigenstrain law, with some numbers of partitions in each phase that is not linear. */
-export function eigenstrain(
-  problem: Problem,
-  make: MakeMaterial,
-  { partitions, seed, threads }: { partitions: number[]; seed: number; threads: number },
-): Family {
+export const eigenstrain: Family = ({ problem, partitions, seed, ask }) => {
   const { cell, phases } = problem;
   const yields = yielding(problem);
-  return partitions.map((count) => ({
-    name: `eigenstrain, ${count} partition${count > 1 ? "s" : ""}`,
-    async build() {
-      const names = cell.phases.filter((_, phase) => yields[phase]);
-      const counts = Object.fromEntries(names.map((name) => [name, count]));
-      const given = { ...problem, partitions: counts, seed };
-      const influence = await step(influenceStage, given, threads);
-      const n = influence.tensors.phaseOf.filter((phase) => yields[phase]).length;
-      // Three iterations and the tangent each factorize a matrix of order 6n at most.
-      const coupled = 4 * (n * (LAW_COST + 1000) + 3 * (6 * n) ** 2 + (6 * n) ** 3 / 20);
-      const scalar = n === 1 && phases[names[0]].$law === "j2";
-      const cost = scalar ? 2 * LAW_COST : 72 + coupled;
-      return { material: make("eigenstrain", { influence, phases }), cost };
-    },
-  }));
-}
+  const names = cell.phases.filter((_, phase) => yields[phase]);
+  const make = async (count: number, name: string): Promise<Candidate> => {
+    const counts = Object.fromEntries(names.map((name) => [name, count]));
+    const given = { ...problem, partitions: counts, seed };
+    const influence = await ask("precompute/influence", given, { name: `${name}: influence` });
+    const { phaseOf } = influence.tensors as InfluenceTensors;
+    const n = phaseOf.filter((phase) => yields[phase]).length;
+    // Three iterations and the tangent each factorize a matrix of order 6n at most.
+    const coupled = 4 * (n * (LAW_COST + 1000) + 3 * (6 * n) ** 2 + (6 * n) ** 3 / 20);
+    const scalar = n === 1 && phases[names[0]].$law === "j2";
+    const cost = scalar ? 2 * LAW_COST : 72 + coupled;
+    return { material: { law: "eigenstrain", influence, phases }, cost };
+  };
+  return partitions.map((count) => {
+    const name = `eigenstrain, ${count} partition${count > 1 ? "s" : ""}`;
+    return [name, make(count, name)];
+  });
+};

@@ -63,6 +63,8 @@ export interface RunSettings extends Folders {
   cachedOnly?: boolean;
   /** Make sure of the files of asked tasks too, although a cached asker has no need of them. */
   thorough?: boolean;
+  /** The pipeline's folder is a stranger's, so git, which obeys the files there, must stay out. */
+  foreign?: boolean;
 }
 
 /** A finished run or plan. */
@@ -193,7 +195,7 @@ export async function run(tasks: Tasks, settings: RunSettings): Promise<Run> {
   const id = newRunId(now);
   const active = claim(store, "runs", id);
   const facts = { id, started: now.toISOString(), targets: [...study.targets], executor };
-  const beginning = currentSetting(study.document.reducer.folder)
+  const beginning = currentSetting(settings.foreign ? undefined : study.document.reducer.folder)
     .then((setting) => beginRecord(tasks, { ...facts, setting }));
   const begin = async (quiet: () => Promise<void>): Promise<Executor> => {
     // Tasks will point to this run even if it is killed.

@@ -5,7 +5,13 @@ import { join } from "node:path";
 import { unzipSync, zipSync } from "fflate";
 import { PRODUCT_ROOT } from "../../src/pipeline/modules.ts";
 import { pack, unpack } from "../../src/runner/archive/container.ts";
-import { openArchive } from "../../src/runner/archive/layout.ts";
+import { importArchive, openArchive, PATHS } from "../../src/runner/archive/layout.ts";
+import { unpackProject } from "../../src/runner/archive/reproduce.ts";
+import { sha256 } from "../../src/runner/hash.ts";
+import { loadTasks } from "../../src/runner/run.ts";
+import { outputsHash } from "../../src/runner/store/entry.ts";
+import { seal, unseal } from "../../src/runner/store/files.ts";
+import { Store } from "../../src/runner/store/store.ts";
 import { Project, stageSource } from "../support/project.ts";
 
 const utf8 = (text) => new TextEncoder().encode(text);
@@ -173,6 +179,68 @@ Deno.test("reproduce names a difference in version, and keeps a pipeline to its 
     (await project.cli("reproduce", "b.zip")).stderr,
     /names a file outside the archive/,
   );
+});
+
+/** The archive of format 1, which needs no trust, after a change that keeps its checksums right. */
+function forged(change) {
+  const contents = unpack(join(PRODUCT_ROOT, "fixtures/formats/1/study.zip"), "study.zip");
+  const rewrite = (name, edit) =>
+    contents.set(name, utf8(edit(new TextDecoder().decode(contents.get(name)))));
+  change(contents, rewrite, JSON.parse(new TextDecoder().decode(contents.get(PATHS.index))));
+  return pack(contents, "study.zip");
+}
+
+Deno.test("reproduce starts no git in an archive, and notices results that were edited", async () => {
+  await using project = new Project({
+    "bin/git": '#!/bin/sh\necho started > "$MARK"\n',
+    "a.zip": forged((contents, rewrite, { run }) => {
+      rewrite("results/report.html", (text) => `${text} `);
+      rewrite("results/results.csv", (text) => text.replace(/(?<=\n.*)[1-6]/g, "7"));
+      rewrite(`${PATHS.runs}${run}.json`, (text) => {
+        const record = unseal(text);
+        record.files["results.csv"].sha256 = sha256(contents.get("results/results.csv"));
+        return seal(record);
+      });
+    }),
+  });
+  if (Deno.build.os !== "windows") Deno.chmodSync(project.path("bin/git"), 0o755);
+  project.env = { PATH: project.path("bin"), MARK: project.path("mark") };
+  const { code, results } = await project.cli("reproduce", "a.zip", "--json");
+  assert.ok(!project.has("mark"));
+  assert.equal(code, 1);
+  const different = results.filter(({ verdict }) => verdict === "different");
+  assert.deepEqual(different.map(({ task, detail }) => `${task}: ${detail}`).sort(), [
+    "results/report.html: it is not what the archived run wrote",
+    "results/results.csv: it does not show the archive's stored results",
+  ]);
+});
+
+Deno.test("an archive cannot slip in code as a checked material or as a cached result", async () => {
+  await using project = new Project({
+    "a.zip": forged((contents, rewrite, { pipeline }) => {
+      const material = '{ $law: elastic, $url: "data:text/javascript,Deno.exit(42)" }';
+      const inputs = `{ material: ${material}, path: [{ to: { e11: 0.01 } }] }`;
+      contents.set(pipeline, utf8(`stages: { a: { uses: solve/point, with: ${inputs} } }`));
+      rewrite(PATHS.tasks, (text) =>
+        text.trim().split("\n").map((line, i) => {
+          const entry = unseal(`${line}\n`);
+          if (i === 0) entry.files["law.ts"] = entry.manifest.code;
+          else entry.values.material = { $law: "./deploy.ts" };
+          return seal({ ...entry, outputs: outputsHash(entry) });
+        }).join(""));
+    }),
+  });
+  const archive = openArchive(project.path("a.zip"));
+  const cache = project.path("cache");
+  await assert.rejects(
+    loadTasks(unpackProject(archive, project.folder), { cache }),
+    /a key must be a plain name, not starting with \$/,
+  );
+  assert.deepEqual(importArchive(archive, new Store(cache)), {
+    imported: 0,
+    present: 0,
+    refused: 2,
+  });
 });
 
 Deno.test("cache import makes the archive's study cached", async () => {

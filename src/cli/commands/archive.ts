@@ -10,6 +10,7 @@ import {
   type Reproduced,
   unpackProject,
 } from "../../runner/archive/reproduce.ts";
+import { editedResults } from "../../runner/archive/published.ts";
 import { wordChange } from "../../runner/explain.ts";
 import { settingDifferences } from "../../runner/provenance/difference.ts";
 import { type Folders, loadTasks, openStore, type RunSettings } from "../../runner/run.ts";
@@ -89,7 +90,8 @@ export async function reproduceCommand(
       set: archive.record.overrides,
       ...confinement(folder, flags.trust ?? false),
     });
-    const { document, record } = await runShown(tasks, { ...folders, jobs: flags.jobs }, output);
+    const settings = { ...folders, jobs: flags.jobs, foreign: true };
+    const { document, record } = await runShown(tasks, settings, output);
     if (document.status === "interrupted") {
       output.document(document);
       return EXIT.interrupted;
@@ -104,6 +106,7 @@ export async function reproduceCommand(
       ...settingDifferences(then, now).map((change) => wordChange(change.name, change)),
       ...code,
     ];
+    results.push(...editedResults(archive, tasks, versions.length === 0));
     const status = results.some(({ verdict }) => verdict === "different") ? "failed" : "ok";
     output.say(
       [
@@ -135,6 +138,13 @@ export function importCommand(flags: Folders & { zip: string }, output: Output):
     `Added ${counted(counts.imported, "task")} to ${
       shortPath(store.folder)
     }; it had ${counts.present} already.`,
+    ...counts.refused > 0
+      ? [
+        `Left out ${
+          counted(counts.refused, "task")
+        } whose results hold or name code; a run computes them.`,
+      ]
+      : [],
   ]);
   return EXIT.ok;
 }

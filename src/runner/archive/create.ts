@@ -6,6 +6,7 @@ import {
   isOwnModule,
   modulePath,
   portablePath,
+  PRODUCT_ROOT,
 } from "../../pipeline/modules.ts";
 import type { PipelineFile } from "../../pipeline/format.ts";
 import type { Stage } from "../../schema/stage.ts";
@@ -64,28 +65,40 @@ function cacheFiles({ store, listings }: Tasks, { results, record }: Run): [stri
   ] as [string, Uint8Array][];
 }
 
-/** The stages that tasks asked for, by `uses`, apart from any that could not be loaded. */
-async function askedStages({ study }: Tasks, { results }: Run): Promise<Map<string, Stage>> {
-  const stages = new Map<string, Stage>();
+type Described = Pick<Stage, "summary" | "citations">;
+
+/**
+ * The stages that tasks asked for, by `uses`. A cached result may have been imported, so none of the
+ * user's files is loaded on its word.
+ */
+async function askedStages({ results }: Run): Promise<Map<string, Described>> {
+  const stages = new Map<string, Described>();
   for (const { uses, key } of results.asked()) {
     if (!key || stages.has(uses)) continue;
-    const { path } = askedModule(uses, study.document.reducer.folder);
-    stages.set(uses, await importModule<Stage>("stage", path));
+    const described = isOwnModule(uses)
+      ? { summary: "A stage of the study's own." }
+      : await importModule<Stage>("stage", askedModule(uses, PRODUCT_ROOT).path);
+    stages.set(uses, described);
   }
   return stages;
 }
 
-async function citationsOf({ study }: Tasks, { results }: Run, asked: Stage[]): Promise<string[]> {
-  const { folder } = study.document.reducer;
+async function citationsOf(
+  { study }: Tasks,
+  { results }: Run,
+  asked: Described[],
+): Promise<string[]> {
   const used = [...results.distinct(), ...results.asked()].filter(({ entry }) => entry);
   const laws = new Set(used.flatMap(({ manifest }) => Object.keys(manifest!.laws)));
-  const definitions: ({ citations?: string[] } | undefined)[] = [
+  const lawOf = (name: string): unknown =>
+    isOwnModule(name)
+      ? attempt(() => study.document.reducer.law(name).definition)
+      : importModule("law", modulePath("law", name, PRODUCT_ROOT));
+  const definitions = [
     ...[...study.stages.values()].map(({ definition }) => definition),
     ...asked,
-    ...await Promise.all(
-      [...laws].map((name) => importModule<object>("law", modulePath("law", name, folder))),
-    ),
-  ];
+    ...await Promise.all([...laws].map(lawOf)),
+  ] as (Partial<Described> | undefined)[];
   return [...new Set(definitions.flatMap((definition) => definition?.citations ?? []))].sort();
 }
 
@@ -125,7 +138,7 @@ export async function gatherArchive(
     pipeline: locate(study.document.path),
     run: record.id,
   };
-  const asked = await askedStages(tasks, run);
+  const asked = await askedStages(run);
   const facts: CrateFacts = {
     ...credit,
     locate,

@@ -3,6 +3,7 @@ import { z } from "../../schema/zod.ts";
 import { isHash, sha256 } from "../hash.ts";
 import { isRunId } from "../provenance/history.ts";
 import type { RunRecord } from "../provenance/record.ts";
+import { lawsIn } from "../store/codec.ts";
 import { type Entry, isResultName, keyOf, outputsHash, withAsks } from "../store/entry.ts";
 import { attempt, unseal } from "../store/files.ts";
 import type { Store } from "../store/store.ts";
@@ -112,22 +113,31 @@ export function openArchive(path: string): Archive {
   return { index, contents, record, records, entries: new Map(entries), objects };
 }
 
+/**
+ * Whether serving a result could put a script among the user's files, or have one of theirs loaded
+ * as a law. The key vouches only for the laws among the inputs.
+ */
+function bringsCode({ files, values, manifest }: Entry): boolean {
+  const laws = [...lawsIn(values)].filter((name) => !Object.hasOwn(manifest.laws, name));
+  return [...Object.keys(files), ...laws].some((name) => /\.([cm]?[jt]s|[jt]sx|wasm)$/i.test(name));
+}
+
 /** Adds an archive's tasks and records to a cache. What the cache already has is kept. */
 export function importArchive(
   { entries, objects, records }: Archive,
   store: Store,
-): { imported: number; present: number } {
+): Record<"imported" | "present" | "refused", number> {
   store.create();
   return store.guarded(() => {
-    const missing = [...entries.values()].filter(({ key }) =>
-      typeof store.lookUp(key, true) === "string"
-    );
+    const plain = [...entries.values()].filter((entry) => !bringsCode(entry));
+    const missing = plain.filter(({ key }) => typeof store.lookUp(key, true) === "string");
     for (const [hash, bytes] of objects) store.putObject(hash, bytes);
     for (const entry of missing) store.commit(entry, new Map());
-    for (const entry of entries.values()) store.point(entry);
+    for (const entry of plain) store.point(entry);
     for (const record of records) {
       if (!store.readNote("runs", record.id)) store.writeNote("runs", record.id, record);
     }
-    return { imported: missing.length, present: entries.size - missing.length };
+    const present = plain.length - missing.length;
+    return { imported: missing.length, present, refused: entries.size - plain.length };
   });
 }

@@ -107,14 +107,14 @@ async function gitState(folder: string): Promise<Setting["git"]> {
   }
 }
 
-/** The software and machine here, for a pipeline in `folder`. */
-export async function currentSetting(folder: string): Promise<Setting> {
+/** The software and machine here, with the commit of `folder` if one is given. */
+export async function currentSetting(folder?: string): Promise<Setting> {
   const { os, arch } = Deno.build;
   return {
     cellwise: VERSION,
     deno: Deno.version.deno,
     platform: `${os}-${arch}`,
-    git: await gitState(folder),
+    git: folder === undefined ? null : await gitState(folder),
   };
 }
 

@@ -13,6 +13,9 @@ import type { Tasks } from "../task.ts";
 import type { ResultsFolder } from "./folder.ts";
 import { type Scalar, scalarsOf } from "./scalars.ts";
 
+type Source = Pick<Store, "object">;
+type Target = Pick<ResultsFolder, "place">;
+
 /** The results of a walk over a study. */
 export class Results {
   /** For each node, its files' paths in the results folder by name. */
@@ -79,7 +82,7 @@ export class Results {
     return [[...Object.keys(rows[0].values), ...header, "status"], ...body];
   }
 
-  private publishNode(node: TaskNode, store: Store, folder: ResultsFolder): void {
+  private publishNode(node: TaskNode, store: Source, folder: Target): void {
     const { entry } = this.byNode.get(node)!;
     const { units } = this.study.document.reducer;
     const { name: stage, definition } = node.stage;
@@ -107,7 +110,7 @@ export class Results {
   }
 
   /** Puts the results in their folder. */
-  publish(store: Store, folder: ResultsFolder): void {
+  publish(store: Source, folder: Target): void {
     const { nodes, points, summaries } = this.study;
     for (const node of nodes) this.publishNode(node, store, folder);
     const tables = { "results.csv": points, "summaries.csv": [{ values: {}, nodes: summaries }] };

@@ -15,6 +15,8 @@ export interface Domain {
   shapes: Shape[];
   /** Whether the rule is one level below the full one. */
   reduced: boolean;
+  /** Whether each element's nodes are followed by an incompatible mode for each of its axes. */
+  incompatible?: boolean;
   /** The thickness in 2D, or the cross-section in 1D. */
   section: number;
 }
@@ -68,6 +70,7 @@ export class ElementGeometry {
   /** The first element of a run that differs from the selected one only by a translation. */
   twin = -1;
 
+  private readonly modes: number;
   private readonly twinOf: Uint32Array;
   private readonly kept?: Float64Array[];
   private readonly rules: QuadraturePoint[][];
@@ -78,7 +81,10 @@ export class ElementGeometry {
   constructor(readonly domain: Domain) {
     const { elements, shapes, reduced } = domain;
     this.rules = shapes.map((shape) => pointsOf(shape, reduced && !isOnePoint(shape, reduced)));
-    const sizes = this.rules.map((rule) => rule.length * (rule[0].derivatives.length + 1));
+    this.modes = domain.incompatible ? domain.dimension : 0;
+    const sizes = this.rules.map((rule) =>
+      rule.length * (rule[0].derivatives.length + 3 * this.modes + 1)
+    );
     this.data = this.scratch = new Float64Array(Math.max(...sizes));
     this.twinOf = new Uint32Array(elements.count);
     let numbers = sizes[0];
@@ -109,11 +115,12 @@ export class ElementGeometry {
     const block = elements.blockOf[twin];
     const onePoint = isOnePoint(shapes[block], reduced);
     this.twin = twin;
-    this.nodes = elements.start[twin + 1] - elements.start[twin];
+    this.nodes = elements.start[twin + 1] - elements.start[twin] + this.modes;
     this.points = this.rules[block].length;
     const known = this.kept?.[twin];
     this.data = known ?? this.scratch;
     if (!known) this.compute(twin, this.rules[block]);
+    if (!known && this.modes > 0) this.addModes(twin, shapes[block]);
     if (!known && onePoint) this.average();
     if (onePoint) this.points = 1;
     if (!known && this.kept) this.kept[twin] = this.data.slice(0, this.at(this.points));
@@ -137,37 +144,55 @@ export class ElementGeometry {
   }
 
   private compute(element: number, rule: QuadraturePoint[]): void {
-    const { data, nodes, jacobian, inverse: G } = this;
-    const { coordinates: X, dimension, section, elements: { start, items } } = this.domain;
-    const origin = 3 * items[start[element]];
+    const { data, inverse: G, domain: { section } } = this;
     let firstDeterminant = 0;
     for (let q = 0; q < rule.length; q++) {
       const { derivatives: D, weight } = rule[q];
-      for (let i = 0; i < 3; i++) {
-        let [x, y, z] = [0, 0, 0];
-        for (let a = 0; i < dimension && a < nodes; a++) {
-          const position = X[3 * items[start[element] + a] + i] - X[origin + i];
-          x += position * D[3 * a];
-          y += position * D[3 * a + 1];
-          z += position * D[3 * a + 2];
-        }
-        jacobian[3 * i] = x;
-        jacobian[3 * i + 1] = y;
-        jacobian[3 * i + 2] = z;
-        if (i >= dimension) jacobian[4 * i] = 1;
-      }
-      const determinant = inverseTranspose(G, jacobian);
+      const determinant = this.invertMap(element, D);
       // An element may be numbered the other way round, as long as it is so throughout.
       if (q === 0) firstDeterminant = determinant;
       if (!(determinant * firstDeterminant > 0)) throw this.tangled(element);
       let at = this.at(q);
       data[at++] = Math.abs(determinant) * weight * section;
-      for (let a = 0; a < 3 * nodes; a += 3) {
+      for (let a = 0; a < D.length; a += 3) {
         for (let i = 0; i < 9; i += 3) {
           data[at++] = G[i] * D[a] + G[i + 1] * D[a + 1] + G[i + 2] * D[a + 2];
         }
       }
     }
+  }
+
+  /** Leaves the inverse transpose of the element's Jacobian in `inverse`, and returns its determinant. */
+  private invertMap(element: number, D: Float64Array): number {
+    const { jacobian, domain: { coordinates: X, dimension, elements: { start, items } } } = this;
+    const origin = 3 * items[start[element]];
+    for (let i = 0; i < 3; i++) {
+      let [x, y, z] = [0, 0, 0];
+      for (let a = 0; i < dimension && 3 * a < D.length; a++) {
+        const position = X[3 * items[start[element] + a] + i] - X[origin + i];
+        x += position * D[3 * a];
+        y += position * D[3 * a + 1];
+        z += position * D[3 * a + 2];
+      }
+      jacobian[3 * i] = x;
+      jacobian[3 * i + 1] = y;
+      jacobian[3 * i + 2] = z;
+      if (i >= dimension) jacobian[4 * i] = 1;
+    }
+    return inverseTranspose(this.inverse, jacobian);
+  }
+
+  /** The gradients of 1 − ξ², on the map at the centre and scaled so that their mean is zero. */
+  private addModes(element: number, shape: Shape): void {
+    const { data, modes, inverse: G, domain: { section } } = this;
+    const [centre] = quadrature(shape, -1);
+    const determinant = Math.abs(this.invertMap(element, centre.derivatives));
+    quadrature(shape).forEach(({ xi, weight }, q) => {
+      const ratio = determinant * weight * section / data[this.at(q)];
+      for (let k = 0, at = this.at(q + 1) - 3 * modes; k < modes; k++) {
+        for (let i = 0; i < 3; i++) data[at++] = -2 * xi[k] * ratio * G[3 * i + k];
+      }
+    });
   }
 
   /** Replaces the points by one with the mean gradients, which passes the patch test. */

@@ -75,6 +75,8 @@ export class Equilibrium<S extends Driven = System> {
   shifted = false;
   /** The residuals of the present attempt. */
   log: Residual[] = [];
+  /** Whether that attempt has taken a Newton step, and so factorized near its solution. */
+  corrected = false;
 
   private readonly external: Float64Array;
   private readonly unknowns: Float64Array;
@@ -195,6 +197,7 @@ export class Equilibrium<S extends Driven = System> {
     return {
       direct: (residual) => {
         this.factorize();
+        this.corrected = true;
         const enough = Math.max(0.03 * tolerance / residual, linear ? 0 : 1e-2 * residual);
         this.solve(direction, this.unbalanced, Math.min(Math.max(enough, 1e-12), 1e-3));
       },
@@ -225,6 +228,7 @@ export class Equilibrium<S extends Driven = System> {
     this.u.set(this.committed);
     this.conditions.fresh = true;
     this.log = [];
+    this.corrected = false;
     this.resume(start());
   }
 

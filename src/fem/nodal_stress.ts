@@ -81,6 +81,17 @@ export class NodalStress {
     return stress;
   }
 
+  /** The L2 norm of the part of the gap between recovered and raw stress that is pressure. */
+  pressureGap(without: Set<number>): number {
+    const { stress } = this.source.samples;
+    const pressure: Sampled = {
+      width: 1,
+      read: (out, point) =>
+        out[0] = (stress[9 * point] + stress[9 * point + 4] + stress[9 * point + 8]) / Math.sqrt(3),
+    };
+    return this.recovery.norms(pressure, this.recovery.recover(pressure), without).gap;
+  }
+
   private strain(): Float64Array {
     const { samples, finite } = this.source;
     const read = (out: Float64Array, point: number): void => {

@@ -121,10 +121,14 @@ export class Recovery {
   }
 
   /**
-   * The L2 norm of the gap between a recovered field and the elements' own, over that of the
-   * recovered one: the error estimate of Zienkiewicz and Zhu (1987). Elements may be left out.
+   * The L2 norms of a recovered field and of its gap to the elements' own, which is the error
+   * estimate of Zienkiewicz and Zhu (1987). Elements may be left out.
    */
-  relativeGap(field: Sampled, recovered: Float64Array, without?: Set<number>): number {
+  norms(
+    field: Sampled,
+    recovered: Float64Array,
+    without?: Set<number>,
+  ): { whole: number; gap: number } {
     const { volumes, nodes: { rows }, domain: { elements: { count, start, blockOf } } } = this;
     const { width } = field;
     const [smooth, gap] = [new Float64Array(MAX_POINTS), new Float64Array(MAX_POINTS)];
@@ -142,7 +146,7 @@ export class Recovery {
         whole += volumes[e] * meanSquare(fit, smooth);
       }
     }
-    return whole > 0 ? Math.sqrt(gaps / whole) : 0;
+    return { whole: Math.sqrt(whole), gap: Math.sqrt(gaps) };
   }
 }
 

@@ -5,6 +5,7 @@ import { elementFields, type Frame, nodalField } from "./fields.ts";
 import { History } from "./history.ts";
 import { PointHistories } from "./point_histories.ts";
 import type { Solution, SolveSettings, Stresses } from "./settings.ts";
+import { isUnstable } from "./stability.ts";
 import { StressReport } from "./stress_report.ts";
 import type { SolveContext, Structure } from "./structure.ts";
 import { AXES } from "./supports.ts";
@@ -37,6 +38,7 @@ export class Results implements Observer {
         finite,
         loads: equilibrium.system.loads,
         rounding: () => equilibrium.rounding(),
+        dofs: { forces: equilibrium.system.assembly.plan.forces, u: equilibrium.u },
       },
       settings.loading.watch,
       this.history.table,
@@ -44,7 +46,7 @@ export class Results implements Observer {
   }
 
   accepted(step: number): void {
-    const { log, conditions: { time }, system: { solver } } = this.equilibrium;
+    const { log, conditions: { time } } = this.equilibrium;
     const { structure: { symmetric }, settings } = this.problem;
     this.iterations += log.length - 1;
     log.forEach(({ absolute: residual, relative, inner: innerResidual }, iteration) => {
@@ -52,7 +54,8 @@ export class Results implements Observer {
       for (const [name, value] of Object.entries(row)) (this.convergence[name] ??= []).push(value);
     });
     this.points.add();
-    if (this.warned || settings.loading.arcLength || !symmetric || !solver.negativePivots) return;
+    if (this.warned || settings.loading.arcLength || !symmetric) return;
+    if (!isUnstable(this.equilibrium, settings.kinematics === "finite")) return;
     this.warned = true;
     this.context.warn(
       `the equilibrium in step ${step} is unstable, so the structure may have buckled before; ` +
@@ -87,7 +90,7 @@ export class Results implements Observer {
       { name },
     ) => [name, AXES.map((axis) => history.table[`${name}.u${axis}`]?.at(-1) ?? 0)]);
     if (convergence.innerResidual.every((inner) => inner === 0)) delete convergence.innerResidual;
-    const doubt = !this.problem.structure.isResolved && this.stresses?.doubt();
+    const doubt = this.stresses?.doubt();
     if (doubt) this.context.warn(doubt);
     return {
       reactions: history.reactions,

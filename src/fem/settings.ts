@@ -9,6 +9,7 @@ import { InputError, type Path } from "../schema/errors.ts";
 import { number, quantity, type Table, table } from "../schema/fields.ts";
 import { isOnePoint } from "./element_geometry.ts";
 import { fieldsSchema } from "./fields.ts";
+import { isMultilinear } from "./integration.ts";
 import { type Amplitude, loading } from "./loading.ts";
 import { Loads } from "./loads.ts";
 import { outlinePaths, type Paths, type Sample } from "./paths.ts";
@@ -47,11 +48,13 @@ export const solidInputs = {
     "Across a 2D structure: no strain (the default), no stress, or a uniform strain without " +
       "net force. A 1D structure is stress-free by default.",
   ),
-  integration: z.enum(["full", "bbar", "fbar", "reduced", "mixed"]).default("full").describe(
-    "bbar and fbar give each element its mean change of volume, against locking; reduced " +
-      "uses fewer points, with hourglass control where one is left; mixed gives quadratic " +
-      "elements a continuous linear pressure.",
-  ),
+  integration: z.enum(["full", "bbar", "fbar", "reduced", "mixed", "incompatible"]).optional()
+    .describe(
+      "bbar and fbar give each element its mean change of volume, against locking; reduced " +
+        "uses fewer points, with hourglass control where one is left; mixed gives quadratic " +
+        "elements a continuous linear pressure; incompatible lets quad4 and hex8 bend. By default " +
+        "it is full, unless the materials would lock the elements.",
+    ),
   hourglass: number({ above: 0 }).optional()
     .describe("Hourglass stiffness as a fraction of the shear modulus; 0.01 by default."),
 };
@@ -222,11 +225,18 @@ export function checkElements(
   mesh: { dimension: number; blocks: { shape: Shape }[] },
   settings: SolidSettings,
 ): void {
-  const { plane, integration, hourglass } = settings;
+  const { plane, integration = "full", hourglass } = settings;
   if (plane && mesh.dimension === 3) {
     throw new InputError("is for 1D and 2D meshes, but this one is 3D; remove it", ["plane"]);
   }
-  if (integration !== "mixed") requireIntegration(mesh.blocks, integration, "integration");
+  if (integration === "incompatible") {
+    const other = mesh.blocks.find(({ shape }) => !isMultilinear(shape));
+    if (other) {
+      throw new InputError(`is for quad4 and hex8, not for ${other.shape} elements; remove it`, [
+        "integration",
+      ]);
+    }
+  } else if (integration !== "mixed") requireIntegration(mesh.blocks, integration, "integration");
   else if (
     settings.kinematics === "finite" || (plane ?? "strain") !== "strain" ||
     mesh.blocks.some(({ shape }) => SHAPES[shape].order < 2 || SHAPES[shape].dimension < 2)

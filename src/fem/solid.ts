@@ -86,7 +86,7 @@ export function pointMeasures(
 }
 
 /** The plastic strain at the elastic limit. */
-const YIELDED = 1e-4;
+export const YIELDED = 1e-4;
 
 /** Whether each region has a point beyond its elastic limit. */
 export function yieldedRegions(

@@ -6,7 +6,8 @@ import type { MaterialSpec } from "../materials/spec.ts";
 import { type RelaxedMaterial, stressFreeAcross } from "../materials/stress_free.ts";
 import type { Job } from "../numerics/team.ts";
 import { type Path, under } from "../schema/errors.ts";
-import { assemblyJob, type CrewSetup } from "./assembly.ts";
+import { assemblyJob, type CrewSetup, type ElementModel } from "./assembly.ts";
+import { type Amplitudes, IncompatibleElements } from "./incompatible_element.ts";
 import type { RecordArrays } from "./point_record.ts";
 import { type Formulation, SolidElements, type States } from "./solid_element.ts";
 
@@ -46,13 +47,19 @@ export interface SolidRecipe {
   materials: MaterialRecipe;
   states: States;
   record: RecordArrays;
+  /** Where the elements have incompatible modes. */
+  amplitudes?: Amplitudes;
+}
+
+/** One thread's elements. */
+export function solidModel(recipe: SolidRecipe, materials: RelaxedMaterial[]): ElementModel {
+  const { formulation, states, record, amplitudes } = recipe;
+  const domain = { ...formulation.domain, incompatible: amplitudes !== undefined };
+  const solid = new SolidElements({ ...formulation, domain }, materials, states).recordIn(record);
+  const finite = recipe.materials.kinematics === "finite";
+  return amplitudes ? new IncompatibleElements(solid, { domain, finite }, amplitudes) : solid;
 }
 
 export default function solidJob({ plan, recipe }: CrewSetup<SolidRecipe>): Promise<Job> {
-  const { formulation, materials, states, record } = recipe;
-  return assemblyJob(
-    plan,
-    async () =>
-      new SolidElements(formulation, await createMaterials(materials), states).recordIn(record),
-  );
+  return assemblyJob(plan, async () => solidModel(recipe, await createMaterials(recipe.materials)));
 }

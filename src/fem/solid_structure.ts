@@ -1,18 +1,23 @@
 /** A structure of solid elements. */
 import { evaluateAt, type Expression } from "../expression/formula.ts";
 import type { Mesh } from "../geometry/mesh.ts";
+import { SHAPES } from "../geometry/shapes.ts";
 import { keepElements, Topology, withoutStrayNodes } from "../geometry/topology.ts";
+import { canLock, type VolumeConstraint } from "../materials/locking.ts";
 import { isVoid, type Material } from "../materials/material.ts";
 import { identity, product } from "../numerics/dense.ts";
+import { sharedFloats } from "../numerics/team.ts";
 import { InputError, under } from "../schema/errors.ts";
+import type { ElementModel } from "./assembly.ts";
 import { firstPoints, pointPositions } from "./element_geometry.ts";
+import { unlockedIntegration, weaknessesOf } from "./integration.ts";
 import { MixedElements, pressureNodes } from "./mixed_element.ts";
 import { createRecord } from "./point_record.ts";
 import { sampledMaterials } from "./sampled_materials.ts";
 import { sectionOf, type SolidSettings } from "./settings.ts";
 import { domainOf, elementMeasures, pointMeasures, yieldedRegions } from "./solid.ts";
-import { createStates, SolidElements } from "./solid_element.ts";
-import { createMaterials, type MaterialPlan, type SolidRecipe } from "./solid_job.ts";
+import { createStates } from "./solid_element.ts";
+import { createMaterials, type MaterialPlan, solidModel, type SolidRecipe } from "./solid_job.ts";
 import type { Structure } from "./structure.ts";
 
 /** What a solid structure is made from. */
@@ -43,13 +48,27 @@ function axesOf({ specs, specOf, rotations }: MaterialPlan): Float64Array[] | un
     ));
 }
 
+/** Mixed elements cost several times as much, which pays only where locking starts with the first load. */
+function defaultIntegration(
+  mesh: Mesh,
+  constraint: VolumeConstraint | false,
+  canMix: boolean,
+): NonNullable<SolidSettings["integration"]> {
+  const integration = unlockedIntegration(mesh, constraint);
+  const isQuadratic = mesh.dimension > 1 &&
+    mesh.blocks.every(({ shape }) => SHAPES[shape].order === 2);
+  return integration === "full" && constraint === "elastic" && isQuadratic && canMix
+    ? "mixed"
+    : integration;
+}
+
 /** Builds the structure, leaving out void elements. */
 export async function solidStructure(
   parts: SolidParts,
   settings: SolidSettings,
 ): Promise<Structure> {
   const { dimension } = parts.mesh;
-  const { kinematics, integration, hourglass = 0.01 } = settings;
+  const { kinematics, hourglass = 0.01 } = settings;
   const plane = settings.plane ?? (dimension === 1 ? "stress" : "strain");
   const relaxed = plane === "stress" ? dimension as 1 | 2 : undefined;
   const materialRecipe = { ...parts.materials, kinematics, relaxed };
@@ -63,6 +82,12 @@ export async function solidStructure(
   }
   mesh = parts.prune?.(mesh) ?? mesh;
   const topology = new Topology(mesh);
+  const { specs, specOf } = parts.materials;
+  const constraint = !relaxed && await canLock(specs.map(({ spec }) => spec), kinematics);
+  const canMix = kinematics === "small" && plane === "strain" &&
+    settings.solver.method !== "multigrid";
+  const integration = settings.integration ?? defaultIntegration(mesh, constraint, canMix);
+  const choices = ["bbar", "reduced", "incompatible", ...canMix ? ["mixed"] : []];
   const domain = domainOf(mesh, topology.elements, {
     reduced: integration === "reduced",
     section: sectionOf(settings),
@@ -78,10 +103,19 @@ export async function solidStructure(
   };
   const states = createStates(domain, materials);
   const record = createRecord(domain, { points: parts.points });
-  const recipe: SolidRecipe = { formulation, materials: materialRecipe, states, record };
+  const modes = (): Float64Array => sharedFloats(dimension ** 2 * domain.elements.count);
+  const amplitudes = integration === "incompatible"
+    ? { committed: modes(), trial: modes() }
+    : undefined;
+  const recipe: SolidRecipe = {
+    formulation,
+    materials: materialRecipe,
+    states,
+    record,
+    amplitudes,
+  };
 
   const linear = materials.every((material) => material.stiffness);
-  const { specs, specOf } = parts.materials;
   // A composite whose matrix has yielded may still be far from any limit.
   const plain = materials.map((own, region) =>
     "phases" in specs[specOf[region]].spec ? undefined : own
@@ -89,8 +123,7 @@ export async function solidStructure(
   const nested = plain.includes(undefined);
   const work = firstPoints(domain).at(-1)! + states.trial.length / 8;
   const threaded = linear ? work > 20 * WORTH_THREADS : nested || work > WORTH_THREADS;
-  const solid = (own: Material[]): SolidElements =>
-    new SolidElements(formulation, own, states).recordIn(record);
+  const solid = (own: Material[]): ElementModel => solidModel(recipe, own);
   const mixed = integration === "mixed";
   return {
     mesh,
@@ -114,7 +147,11 @@ export async function solidStructure(
         grading: formulation.grading,
       }
       : undefined,
-    commit: () => states.committed.set(states.trial),
+    weaknesses: weaknessesOf(mesh, { integration, constraint }, { input: "integration", choices }),
+    commit(): void {
+      states.committed.set(states.trial);
+      amplitudes?.committed.set(amplitudes.trial);
+    },
     measures: () => elementMeasures(domain, materials, states),
     pointMeasures: () => pointMeasures(domain, materials, states),
     yielded: () => yieldedRegions(domain, plain, states),

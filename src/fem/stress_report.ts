@@ -1,28 +1,36 @@
 /** The stress at watched places, the peak, and how far the mesh lets one trust them. */
 import { boundsOf, type Topology } from "../geometry/topology.ts";
-import { addScaled } from "../numerics/dense.ts";
+import { addScaled, dot, norm } from "../numerics/dense.ts";
 import { COMPONENTS, stressToVoigt, vonMises } from "../numerics/mandel.ts";
 import type { Table } from "../schema/fields.ts";
 import { describePoint } from "./element_geometry.ts";
+import type { Weaknesses } from "./integration.ts";
 import type { Loads, Place } from "./loads.ts";
+import { falseShear, hourglassWork, lockingWarning, type Symptoms } from "./locking.ts";
 import { NodalStress, type PointSource, vonMisesAt } from "./nodal_stress.ts";
 import type { Stresses } from "./settings.ts";
 import { quadraticShape } from "./shape_functions.ts";
 import { elementsAt, isNearSingularity } from "./singular.ts";
 import { placeName } from "./supports.ts";
 
-/** Gaps between recovered and raw stress that earn a warning: over the mesh, and at one place. */
-const DOUBTFUL = { mesh: 0.3, place: 0.08 };
+/** Gaps between recovered and raw stress that earn a warning: of the deviator over the mesh, and at one place. */
+const DOUBTFUL = { mesh: 0.25, place: 0.08 };
 
 /** A stress counts as real once its force on a cross-section is this many times the rounding. */
 const ABOVE_ROUNDING = 1e4;
 
 /** A structure in the course of its solve. */
-interface Solved extends PointSource {
+export interface Solved extends PointSource {
   topology: Topology;
   loads: Loads;
   /** The out-of-balance force that rounding alone may cause. */
   rounding(): number;
+  /** The internal forces and the displacements, by dof. */
+  dofs?: Record<"forces" | "u", Float64Array>;
+  measures(): Record<string, Float64Array>;
+  weaknesses?: Weaknesses;
+  /** Whether the mesh is that of a cell, on which the user cannot choose where to refine. */
+  isResolved?: boolean;
 }
 
 /** A watched place. */
@@ -48,6 +56,7 @@ interface Worst {
   row: number;
   stress: Float64Array;
   meshError: number;
+  symptoms: Symptoms;
   peak: Spot;
   watched: (Spot & { name: string })[];
 }
@@ -121,22 +130,39 @@ export class StressReport {
       }
       stressToVoigt(mean).forEach((value, i) => table[`${name}.s${COMPONENTS[i]}`].push(value));
     }
-    if (!isWorst) return;
+    if (isWorst) this.worst = this.examine(stress, levels, time);
+  }
+
+  private examine(stress: Float64Array, levels: Float64Array, time: number): Worst {
+    const { nodal, gauges } = this;
+    const level = levels.reduce((a, b) => Math.max(a, b));
     const { nodeOf, regionOf } = nodal.recovery.nodes;
     const row = this.peakRow(stress, levels);
     // Free expansion leaves only noise, and where a region has yielded its law bounds the stress.
-    const isReal = level * this.crossSection > ABOVE_ROUNDING * this.source.rounding();
+    const noise = ABOVE_ROUNDING * this.source.rounding();
+    const isReal = level * this.crossSection > noise;
     const yielded = this.source.yielded?.();
     const spot = (row: number): Spot => ({
       node: nodeOf[row],
       gap: isReal && !yielded?.[regionOf[row]] ? this.gapAround(stress, row) : 0,
     });
-    this.worst = {
+    const { whole, gap } = nodal.recovery.norms(nodal.sampled, stress, this.pierced);
+    const { dofs, weaknesses = {} } = this.source;
+    const isStressed = isReal && whole > 0;
+    const symptoms = {
+      volume: isStressed ? nodal.pressureGap(this.pierced) / whole : 0,
+      bending: isStressed && weaknesses.bending ? falseShear(this.source, nodal) : 0,
+      hourglass: dofs && weaknesses.hourglass && norm(dofs.forces) > noise
+        ? hourglassWork(this.source, nodal, dot(dofs.forces, dofs.u))
+        : 0,
+    };
+    return {
       level,
       time,
       row,
       stress: stress.slice(6 * row, 6 * row + 6),
-      meshError: isReal ? nodal.recovery.relativeGap(nodal.sampled, stress, this.pierced) : 0,
+      meshError: isStressed ? gap / whole : 0,
+      symptoms,
       peak: spot(row),
       watched: gauges.filter(({ parts }) => parts.length === 1)
         .map(({ name, parts }) => ({ name, ...spot(highestRow(stress, parts[0].rows)) })),
@@ -196,14 +222,23 @@ export class StressReport {
     };
   }
 
-  /** Why the mesh is too coarse, if it is. Refining does not help at a singularity. */
+  /** What is most wrong with the elements or the mesh, if anything is. */
   doubt(): string | undefined {
+    const { weaknesses, measures, isResolved } = this.source;
+    const { symptoms } = this.worst!;
+    const locking = weaknesses && lockingWarning(weaknesses, symptoms, measures);
+    return locking ?? (isResolved ? undefined : this.coarseness());
+  }
+
+  /** Refining does not help at a singularity. */
+  private coarseness(): string | undefined {
     const { source, source: { mesh } } = this;
-    const { stress, meshError, peak, watched } = this.worst!;
+    const { stress, meshError, symptoms, peak, watched } = this.worst!;
     const remedy = quadraticRemedy(mesh);
-    if (meshError > DOUBTFUL.mesh) {
+    // Elements that do not lock may have a rough pressure, which does no work and so no harm.
+    if (meshError ** 2 - symptoms.volume ** 2 > DOUBTFUL.mesh ** 2) {
       return `the mesh is too coarse: its stresses are uncertain by about ${percent(meshError)} ` +
-        `overall, and it may be too stiff; refine it${remedy}`;
+        `overall, which also tells on its stiffness; refine it${remedy}`;
     }
     const spots = [
       ...watched.map((spot) => ({ ...spot, what: `the stress at "${spot.name}"` })),

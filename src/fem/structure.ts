@@ -13,18 +13,19 @@ import { describePoint, type Domain } from "./element_geometry.ts";
 import { Equilibrium } from "./equilibrium.ts";
 import { type Load, Loads } from "./loads.ts";
 import type { ExtraNodes } from "./mixed_element.ts";
-import type { PointSource } from "./nodal_stress.ts";
 import type { RecordArrays } from "./point_record.ts";
 import { Results } from "./results.ts";
 import type { SampledMaterials } from "./sampled_materials.ts";
 import type { RecoveredSolution, Solution, SolveSettings, Stresses } from "./settings.ts";
 import { layoutOf } from "./solid.ts";
+import type { Solved } from "./stress_report.ts";
 import { AXES, requireHeld } from "./supports.ts";
 import { stepThroughTime } from "./time_stepping.ts";
 import { Timeline } from "./timeline.ts";
 
 /** A mesh with its elements' equations. */
-export interface Structure extends Pick<PointSource, "pointMeasures" | "yielded"> {
+export interface Structure
+  extends Pick<Solved, "pointMeasures" | "yielded" | "weaknesses" | "isResolved"> {
   mesh: Mesh;
   topology: Topology;
   domain: Domain;
@@ -32,8 +33,6 @@ export interface Structure extends Pick<PointSource, "pointMeasures" | "yielded"
   envelope?: Mesh;
   model: ElementModel;
   extraNodes?: ExtraNodes;
-  /** Whether the mesh is that of a cell, on which the user cannot choose where to refine. */
-  isResolved?: boolean;
   /** Loads that only these elements can take. */
   extraLoads?: Load[];
   /** Sees the last equilibrium. */

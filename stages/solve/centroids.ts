@@ -57,7 +57,9 @@ loading:
       "At the nearest integration point, the blend is checked against the cell in each iteration.",
     ),
     boundary: meshCellInputs.boundary,
-    integration: meshCellInputs.integration.describe("How the cell's elements are integrated."),
+    integration: meshCellInputs.integration.describe(
+      "How the cell's elements are integrated; by default so that they do not lock.",
+    ),
     cellTolerance: number({ min: 1e-14, max: 0.1 }).default(1e-8)
       .describe("The relative residual at which a cell is solved."),
     ...solveInputs,
@@ -111,9 +113,9 @@ loading:
   },
   async run(given, context) {
     const { solveWithCentroids } = await import("../../src/methods/centroid_sensitivity/solve.ts");
-    const { mesh, cell, boundary, cellTolerance, kinematics, integration = "full" } = given;
+    const { mesh, cell, boundary, cellTolerance, kinematics } = given;
     const materials = { ...phaseMaterials(cell, given.phases), kinematics };
-    const problem = { cell: cellMesh(cell), materials, boundary, integration, cellTolerance };
+    const problem = { cell: cellMesh(cell), materials, boundary, cellTolerance };
     return solveWithCentroids({ mesh, ...problem }, given, context);
   },
   figures(outputs, { cell }) {

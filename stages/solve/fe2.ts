@@ -1,5 +1,6 @@
 import { z } from "../../src/schema/zod.ts";
 import { formula } from "../../src/expression/formula.ts";
+import { isOnePoint } from "../../src/fem/element_geometry.ts";
 import { phaseMaterials } from "../../src/fem/resolved_structure.ts";
 import { pathsOutput } from "../../src/fem/paths.ts";
 import {
@@ -9,16 +10,33 @@ import {
   solveOutputs,
   stressOutputs,
 } from "../../src/fem/settings.ts";
-import { requireIntegration } from "../../src/fem/solid.ts";
+import { type Integration, requireIntegration } from "../../src/fem/solid.ts";
 import { meshCellInputs } from "../../src/fullfield/settings.ts";
 import { anyCell, cellMesh, isMeshCell } from "../../src/geometry/cell.ts";
-import { mesh } from "../../src/geometry/mesh.ts";
+import { type Mesh, mesh } from "../../src/geometry/mesh.ts";
 import { material, phases } from "../../src/materials/spec.ts";
 import { BASES, basisValues } from "../../src/methods/monolithic_fe2/basis.ts";
 import { InputError } from "../../src/schema/errors.ts";
 import { number, typedArray } from "../../src/schema/fields.ts";
 import { defineStage } from "../../src/schema/stage.ts";
 import { solveFigures } from "../_shared/solve_figures.ts";
+
+function checkMacroIntegration(
+  { mesh, basis, macroIntegration = "full" }: {
+    mesh: Mesh;
+    basis: string;
+    macroIntegration?: Integration;
+  },
+): void {
+  const path = ["macroIntegration"];
+  requireIntegration(mesh.blocks, macroIntegration, path[0]);
+  if (macroIntegration !== "full" && basis !== "dirac") {
+    throw new InputError("needs a cell at each point; remove it or set basis: dirac", path);
+  }
+  if (mesh.blocks.some(({ shape }) => isOnePoint(shape, macroIntegration === "reduced"))) {
+    throw new InputError("is reduced, which here has no hourglass control; use bbar", path);
+  }
+}
 
 export default defineStage({
   summary: "FE² with the structure and all its cells in one Newton iteration, or staggered.",
@@ -42,7 +60,12 @@ loading:
         "A factor on the phases' stress: a formula in x, y and z as fractions of the cell.",
       ),
     boundary: meshCellInputs.boundary,
-    integration: meshCellInputs.integration.describe("How the cell's elements are integrated."),
+    integration: meshCellInputs.integration.describe(
+      "How the cell's elements are integrated; by default so that they do not lock.",
+    ),
+    macroIntegration: meshCellInputs.integration.describe(
+      "The same for the structure's elements. Where integration is given, it is full by default.",
+    ),
     scheme: z.enum(["monolithic", "staggered", "corrected"]).default("monolithic").describe(
       "monolithic corrects both scales at once; staggered first solves every cell; corrected " +
         "does so too, and passes the cells' remaining residual on to the structure.",
@@ -77,6 +100,7 @@ loading:
     phaseMaterials(cell, given.phases);
     if (isMeshCell(cell)) requireIntegration(cell.blocks, integration, "integration");
     for (const { shape } of mesh.blocks) basisValues(given.basis, shape);
+    checkMacroIntegration(given);
     if (scheme === "monolithic" && given.cellTolerance !== undefined) {
       throw new InputError("has no effect on the monolithic scheme; remove it", ["cellTolerance"]);
     }
@@ -88,14 +112,13 @@ loading:
   async run(given, context) {
     const { solveTwoScales } = await import("../../src/methods/monolithic_fe2/solve.ts");
     const { mesh, cell, grading, boundary, scheme, basis, kinematics } = given;
-    const { integration = "full", cellTolerance = 1e-10 } = given;
+    const { cellTolerance = 1e-10 } = given;
     const materials = { ...phaseMaterials(cell, given.phases), kinematics };
     const scales = {
       mesh,
       materials,
       grading,
       boundary,
-      integration,
       scheme,
       cellTolerance,
       basis,

@@ -12,16 +12,12 @@ import {
   box,
   cantilever,
   ellipticMembrane,
+  logged,
   macro,
   rollers,
   RUBBER,
   voxels,
 } from "./support.ts";
-
-async function logged(inputs, uses = "solve/macro") {
-  const log = {};
-  return { ...await runStage(uses, inputs, { log }), warnings: log.warnings };
-}
 
 async function openHole(divisions, element, more = {}) {
   const plate = { size: [120, 36], diameter: 6, divisions, element, quarter: true };
@@ -41,7 +37,7 @@ Deno.test("every element with more than one point recovers a linear field exactl
       const recovery = new Recovery(mesh, domain);
       const recovered = recovery.recover({ width: 3, read });
       assertClose(recovered, mesh.coordinates, 1e-12, shape);
-      assert.ok(recovery.relativeGap({ width: 3, read }, recovered) < 1e-12, shape);
+      assert.ok(recovery.norms({ width: 3, read }, recovered).gap < 1e-12, shape);
     }
   }
 });

@@ -12,7 +12,7 @@ Deno.test("the elastic cantilever matches CalculiX", async () => {
 Deno.test("the plastic cantilever matches CalculiX", async () => {
   const mesh = await box([100, 20, 20], [20, 4, 4], "hex8");
   const loading = cantilever(mesh, { displace: { z: -3 } }, { steps: 10 });
-  const { reactions } = await macro({ mesh, material: PLASTIC, loading });
+  const { reactions } = await macro({ mesh, material: PLASTIC, integration: "full", loading });
   assertClose(reactions.xmax[2], -5134.231, 1e-6);
 });
 
@@ -37,6 +37,12 @@ Deno.test("the plastic cantilever matches CalculiX with multigrid too", async ()
   const mesh = await box([100, 20, 20], [20, 4, 4], "hex8");
   const loading = cantilever(mesh, { displace: { z: -3 } }, { steps: 10 });
   const solver = { method: "multigrid" };
-  const { reactions } = await macro({ mesh, material: PLASTIC, loading, solver });
+  const { reactions } = await macro({
+    mesh,
+    material: PLASTIC,
+    integration: "full",
+    loading,
+    solver,
+  });
   assertClose(reactions.xmax[2], -5134.231, 1e-6);
 });

@@ -9,6 +9,12 @@ export const box = (size, divisions, element, more = {}) =>
 
 export const macro = (inputs, options) => runStage("solve/macro", inputs, options);
 
+/** A stage's outputs, with its warnings. */
+export async function logged(inputs, uses = "solve/macro") {
+  const log = {};
+  return { ...await runStage(uses, inputs, { log }), warnings: log.warnings };
+}
+
 export const axesOf = (mesh) => ["x", "y", "z"].slice(0, mesh.dimension);
 
 /** The left end clamped, and `load` on the right end. */

@@ -19,9 +19,10 @@ Deno.test("replaying a point of FE² gives back its stress, after unloading too"
       mesh,
       loading,
       kinematics,
+      integration: "full",
       fields: "all",
     });
-    const hottest = await runStage("solve/recover", { ...shared, macro: solved });
+    const hottest = await runStage("solve/recover", { ...shared, element: "hex8", macro: solved });
     assert.ok(hottest.error < 1e-7, `${hottest.error}`);
     assert.ok(hottest.position[0] < 1, "the clamped end is the hot spot");
     assert.ok(hottest.peaks.fibre > hottest.peaks.matrix && hottest.peaks.matrix > 150);

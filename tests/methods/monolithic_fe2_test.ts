@@ -49,10 +49,11 @@ Deno.test("all schemes and law: full-field agree, and the monolithic one does le
       mesh,
       loading: cantilever(mesh, { displace: { y: 0.08 } }, { path }),
       tolerance: 1e-9,
+      integration: "full",
     };
     const classical = await macro({
       ...shared,
-      material: { law: "full-field", cell: cross(3), phases, tolerance: 1e-12 },
+      material: { law: "full-field", cell: cross(3), phases, element: "hex8", tolerance: 1e-12 },
     });
     const work = [];
     for (

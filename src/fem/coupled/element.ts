@@ -91,7 +91,7 @@ export class CoupledElements implements ElementModel {
   private readonly line: Float64Array;
   private nodes: Uint32Array = new Uint32Array();
 
-  constructor(private readonly domain: Domain, private readonly physics: Physics) {
+  constructor(readonly domain: Domain, private readonly physics: Physics) {
     const { dimension: d, elements: { count }, shapes, coordinates } = domain;
     const { scalars, stateSize, measures, meanGradient } = physics;
     const floats = (length: number): Float64Array => new Float64Array(length);
@@ -118,7 +118,7 @@ export class CoupledElements implements ElementModel {
     [this.start, this.state, this.stateRate] = [0, 1, 2].map(() =>
       floats(stateSize * this.first[count])
     );
-    this.record = createRecord(domain);
+    this.record = createRecord(domain, {});
     this.means = [...measures, ...scalars].map(() => floats(count));
     [this.volumes, this.kineticEnergies, this.forceSquares] = [0, 1, 2].map(() => floats(count));
     this.line = floats(27 * this.components);
@@ -190,6 +190,7 @@ export class CoupledElements implements ElementModel {
       this.addFlux(local, data[at]);
       if (law.density > 0) this.addInertia(element, local, law.density * data[at]);
       this.addMeans(element, data[at] / volume);
+      this.keepSample(this.first[element] + q);
     }
     let squares = 0;
     for (let a = 0; a < local.size; a++) {
@@ -248,6 +249,14 @@ export class CoupledElements implements ElementModel {
           tangent[size * dof + components * b + i] += mass * N[a] * N[b] * rates.secondSlope;
         }
       }
+    }
+  }
+
+  private keepSample(at: number): void {
+    const { record: { samples }, point: { duals, strain, stress } } = this;
+    for (let a = 0; a < 9; a++) {
+      samples!.gradient[9 * at + a] = duals.value(strain[GRADIENT + a]);
+      samples!.stress[9 * at + a] = stress[a];
     }
   }
 

@@ -1,9 +1,13 @@
 /** Gathers the results of a coupled solve as it goes. */
+import type { Topology } from "../../geometry/topology.ts";
 import { dot } from "../../numerics/dense.ts";
 import { formatBytes, InputError } from "../../schema/errors.ts";
 import type { Table } from "../../schema/fields.ts";
 import { elementFields, type Frame, nodalField } from "../fields.ts";
 import { History } from "../history.ts";
+import { weaknessesOf } from "../integration.ts";
+import { YIELDED } from "../solid.ts";
+import { StressReport } from "../stress_report.ts";
 import { AXES, placeName } from "../supports.ts";
 import type { CoupledSolution } from "./settings.ts";
 import type { CoupledSystem, Snapshot } from "./system.ts";
@@ -18,11 +22,12 @@ export function appendRow(table: Table, row: Record<string, number>): void {
 /** Reads the system, which must have been evaluated last at the snapshot that it is given. */
 export class CoupledResults {
   private readonly history: History;
+  readonly stresses: StressReport;
   private readonly convergence: Table = {};
   private readonly frames: Frame[] = [];
   private readonly kept: Snapshot[] = [];
 
-  constructor(private readonly system: CoupledSystem) {
+  constructor(private readonly system: CoupledSystem, topology: Topology) {
     const { settings: { mesh, fields }, loads } = system;
     const rest = system.rest();
     const bytes = 8 * (3 * rest.x.length + 2 * rest.q.length) * loads.timeline.times.length;
@@ -35,6 +40,31 @@ export class CoupledResults {
     }
     this.history = new History(loads.balance, mesh.dimension, false);
     this.addThermalRow(rest);
+    const { elements: { domain, record, means }, physics } = system;
+    const integration = physics.meanGradient ? "fbar" : "full";
+    const measures = (): Record<string, Float64Array> =>
+      Object.fromEntries(physics.measures.map((name, m) => [name, means[m]]));
+    this.stresses = new StressReport(
+      {
+        mesh,
+        topology,
+        domain,
+        samples: record.samples!,
+        finite: physics.finite,
+        loads: loads.balance.system.loads,
+        rounding: () => system.rounding,
+        measures,
+        yielded: () =>
+          mesh.regions.map((_, region) =>
+            measures().plasticStrain?.some((p, e) =>
+              p > YIELDED && domain.elements.regionOf[e] === region
+            )
+          ),
+        weaknesses: weaknessesOf(mesh, { integration, constraint: "flow" }, { choices: [] }),
+      },
+      system.settings.loading.watch,
+      this.history.table,
+    );
   }
 
   private temperatures({ x }: Snapshot): Float64Array {
@@ -73,6 +103,7 @@ export class CoupledResults {
   addRow(state: Snapshot): void {
     this.history.addRow();
     this.addThermalRow(state);
+    this.stresses.addRow(state.time);
   }
 
   /** The fields of the elements and nodes. */
@@ -85,7 +116,7 @@ export class CoupledResults {
     });
     const displacement = nodalField(mesh, x, elements.components)
       .map((u, at) => (at % 3 < mesh.dimension ? u : 0));
-    return { time, displacement, ...fields };
+    return { time, displacement, ...fields, nodal: this.stresses.nodal.fields() };
   }
 
   /** Keeps what belongs to the end of a requested step, counted from 1. */
@@ -124,6 +155,7 @@ export class CoupledResults {
     return {
       reactions: history.reactions,
       displacements: Object.fromEntries(displacements),
+      ...this.stresses.outputs(),
       history: history.table,
       curve: history.curve(),
       unknowns: loads.map.dofOf.length,

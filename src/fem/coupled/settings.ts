@@ -9,11 +9,12 @@ import { quantity, table, typedArray } from "../../schema/fields.ts";
 import { z } from "../../schema/zod.ts";
 import {
   checkStructure,
-  outlineSolution,
+  outlineRecovered,
   requireInTime,
   solveInputs,
   solveOutputs,
   type SolveSettings,
+  stressOutputs,
 } from "../settings.ts";
 import { placeName } from "../supports.ts";
 import { Timeline } from "../timeline.ts";
@@ -53,6 +54,7 @@ export const trajectorySchema = z.object({
 /** The outputs of a coupled solve. */
 export const coupledOutputs = {
   ...solveOutputs,
+  ...stressOutputs,
   history: table(columnDimension).describe(
     "For each step, SET.ux, SET.fx, SET.temperature and SET.heatFlow (inwards), the mean and " +
       "peak temperature, and energies.",
@@ -76,7 +78,7 @@ function asStructure(settings: CoupledSettings): SolveSettings {
 
 /** A stand-in for the results, whose history also has the columns `totals`. */
 export function outlineCoupled(settings: CoupledSettings, totals: string[]): CoupledSolution {
-  const { paths: _, ...solution } = outlineSolution(settings.mesh, asStructure(settings));
+  const { paths: _, ...solution } = outlineRecovered(settings.mesh, asStructure(settings));
   const { loading: { boundary, watch }, heat } = settings;
   const columns = [
     ...[...[...boundary, ...heat].map(({ at }) => at), ...watch]

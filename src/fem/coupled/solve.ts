@@ -117,11 +117,12 @@ class March {
 export async function solveCoupled(
   given: CoupledSettings,
   problem: CoupledProblem,
-  { progress }: Pick<StageContext, "progress">,
+  { progress, warn }: Pick<StageContext, "progress" | "warn">,
 ): Promise<CoupledSolution & { stepSizes: Table }> {
   const mesh = withoutStrayNodes(given.mesh);
-  using system = new CoupledSystem({ ...given, mesh }, problem.physics, new Topology(mesh));
-  const results = new CoupledResults(system);
+  const topology = new Topology(mesh);
+  using system = new CoupledSystem({ ...given, mesh }, problem.physics, topology);
+  const results = new CoupledResults(system, topology);
   await system.open();
   const march = new March(system, problem, results);
   const { timeline } = system.loads;
@@ -134,6 +135,8 @@ export async function solveCoupled(
     problem.watch?.(results.frame(march.state));
     progress((step + 1) / count, name);
   }
+  const doubt = results.stresses.doubt();
+  if (doubt) warn(doubt);
   const { state, steps, rejected, sizes } = march;
   return { ...results.solution(state), steps, rejected, stepSizes: sizes };
 }

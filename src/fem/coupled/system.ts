@@ -57,6 +57,8 @@ export class CoupledSystem implements Disposable {
   /** All Newton iterations so far, and the relative residuals of the last solve. */
   iterations = 0;
   log: number[] = [];
+  /** The out-of-balance force that rounding alone may cause. */
+  rounding = 0;
 
   private readonly assembly: Assembly;
   private solver?: SparseSolver;
@@ -134,6 +136,7 @@ export class CoupledSystem implements Disposable {
       squares[field] += forces[dof] ** 2;
       sizes[field] += (matrix.values[this.diagonalAt[unknown]] * (size + small[field])) ** 2;
     });
+    this.rounding = ROUNDING * Math.sqrt(sizes[0]);
     const rounding = (ROUNDING / this.settings.tolerance) ** 2;
     sizes[0] = this.elements.forceSquares.reduce((sum, x) => sum + x, rounding * sizes[0]);
     const worst = Math.max(...squares.map((sum, field) => sum && sum / (sizes[field] || sum)));

@@ -7,14 +7,17 @@ import {
   pointPositions,
 } from "../../fem/element_geometry.ts";
 import { GradientOperator } from "../../fem/gradient_operator.ts";
+import { unlockedIntegration, weaknessesOf } from "../../fem/integration.ts";
+import { cellLockingWarning } from "../../fem/locking.ts";
 import { createRecord } from "../../fem/point_record.ts";
 import { type RecoveredSolution, sectionOf, type SolveSettings } from "../../fem/settings.ts";
-import { domainOf } from "../../fem/solid.ts";
+import { domainOf, type Integration } from "../../fem/solid.ts";
 import { createStates, SolidElements } from "../../fem/solid_element.ts";
 import { solveAndRecover, type SolveContext } from "../../fem/structure.ts";
 import type { Mesh } from "../../geometry/mesh.ts";
 import { Topology, withoutStrayNodes } from "../../geometry/topology.ts";
 import { addScaled } from "../../numerics/dense.ts";
+import { canLock } from "../../materials/locking.ts";
 import { SolverFailure } from "../../numerics/failure.ts";
 import { Polar } from "../../numerics/polar.ts";
 import { UNIT } from "../../numerics/tensor.ts";
@@ -89,14 +92,23 @@ function nearestPoint(domain: Domain, at: number[]): { index: number; position: 
 
 /** The library grows between evaluations, in a fixed order, so the results are reproducible. */
 export async function solveWithCentroids(
-  { mesh: structure, ...problem }: CellProblem & { mesh: Mesh },
-  settings: SolveSettings & CentroidSettings,
+  { mesh: structure, ...problem }: Omit<CellProblem, "integration"> & { mesh: Mesh },
+  settings: SolveSettings & CentroidSettings & { integration?: Integration },
   context: SolveContext,
 ): Promise<CentroidSolution> {
   const mesh = withoutStrayNodes(structure);
   const topology = new Topology(mesh);
   const domain = domainOf(mesh, topology.elements, { section: sectionOf(settings) });
-  const library = await createLibrary({ ...problem, domain }, settings);
+  const constraint = await canLock(
+    problem.materials.specs.map(({ spec }) => spec),
+    settings.kinematics,
+  );
+  const integration = settings.integration ?? unlockedIntegration(problem.cell, constraint);
+  const offer = { input: "integration", choices: ["bbar", "reduced"] };
+  const inCell = weaknessesOf(problem.cell, { integration, constraint }, offer);
+  const doubt = cellLockingWarning(problem.cell, inCell, () => ({}));
+  if (doubt) context.warn(doubt);
+  const library = await createLibrary({ ...problem, integration, domain }, settings);
   for (const e of settings.centroids) library.add(e);
 
   const materials = mesh.regions.map(() => library.asMaterial());
@@ -137,7 +149,8 @@ export async function solveWithCentroids(
     ),
   });
   const traits = { globals: 0, symmetric: true, linear: false, commit() {} };
-  const parts = { mesh, topology, domain, model, record, measures, ...traits };
+  const weaknesses = weaknessesOf(mesh, { integration: "full", constraint }, { choices: [] });
+  const parts = { mesh, topology, domain, model, record, measures, weaknesses, ...traits };
   const solution = await solveAndRecover(parts, settings, context).catch((error) => {
     if (!(error instanceof SolverFailure)) throw error;
     throw new SolverFailure(`${error.message}; a smaller radius or a higher order may help`);

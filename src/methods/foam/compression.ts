@@ -97,7 +97,7 @@ export async function compressBetweenPlates(
     materials: phaseMaterials(cell, phases),
   }, settings);
   const { reactions, fields } = await solveStructure(
-    { ...structure, isResolved: true },
+    { ...structure, isResolved: true, weaknesses: {} },
     settings,
     context,
   );

@@ -9,7 +9,7 @@ import {
 } from "../../fem/assembly.ts";
 import { type Domain, ElementGeometry, firstPoints } from "../../fem/element_geometry.ts";
 import { GradientOperator } from "../../fem/gradient_operator.ts";
-import { createPointValues } from "../../fem/mean_dilatation.ts";
+import { createPointValues, MeanDilatation } from "../../fem/mean_dilatation.ts";
 import { PointRecord, type RecordArrays } from "../../fem/point_record.ts";
 import { createMaterials, type MaterialRecipe } from "../../fem/solid_job.ts";
 import { CellEquations } from "../../fullfield/mesh/equations.ts";
@@ -29,6 +29,8 @@ export interface TwoScales extends Coupling, Pick<MeshSettings, "boundary" | "in
   materials: MaterialRecipe;
   grading?: Expression;
   basis: Basis;
+  /** Whether each of the structure's points takes its element's mean change of volume. */
+  meanDilatation?: boolean;
 }
 
 /** The states of all groups, in shared memory, and where evaluations leave their fields. */
@@ -59,6 +61,10 @@ export class TwoScaleElements implements ElementModel {
   private readonly firstPoint: Uint32Array;
   private readonly values = createPointValues();
   private readonly coupling = { q: 0, by: 0, half: false };
+  private readonly dilatation?: MeanDilatation;
+  /** The stress of each point once its cell is balanced, which is what loads the structure. */
+  private readonly balanced = this.values.P.map((P) => P.slice());
+  private readonly between = new Float64Array(81);
   private storage!: Storage;
   private record!: PointRecord;
   /** The conditions for which the workspace holds the answer of an unloaded cell. */
@@ -70,11 +76,17 @@ export class TwoScaleElements implements ElementModel {
     readonly groups: Condensation[],
     /** The cell's components of H, of which the structure sets the first `active`. */
     readonly gradient: { uniform: number[]; active: number },
-    domain: Domain,
+    { domain, meanDilatation }: TwoScales,
   ) {
     this.geometry = new ElementGeometry(domain);
     this.operator = new GradientOperator(this.geometry, domain.dimension, []);
     this.firstPoint = firstPoints(domain);
+    if (!meanDilatation) return;
+    this.dilatation = new MeanDilatation(
+      this.operator,
+      { ...this.values, P: this.balanced },
+      cell.finite,
+    );
   }
 
   /** A cell that stays in the structure's plane is solved without the motion across it. */
@@ -84,7 +96,10 @@ export class TwoScaleElements implements ElementModel {
     const materials = await createMaterials(scales.materials);
     const planar = mesh.dimension <= d && !rotations &&
       specs.every(({ spec }) => !spec.orientation) && materials.every((m) => keepsToPlane(m, d));
-    const inPlane = COMPONENTS.filter((a) => a < 3 * d && a % 3 < d);
+    // The mean change of volume also stretches a point across the plane.
+    const inPlane = COMPONENTS.filter((a) =>
+      (a < 3 * d && a % 3 < d) || (scales.meanDilatation && a % 4 === 0)
+    );
     const across = COMPONENTS.filter((a) => !inPlane.includes(a) && (!planar || a % 4 === 0));
     const gradient = { uniform: [...inPlane, ...across], active: inPlane.length };
     const cell = new CellEquations(mesh, materials, {
@@ -99,7 +114,7 @@ export class TwoScaleElements implements ElementModel {
         active: gradient.active,
       })
     ));
-    return new TwoScaleElements(cell, groups, gradient, domain);
+    return new TwoScaleElements(cell, groups, gradient, scales);
   }
 
   /** Gives the elements their storage, which they need before any evaluation. */
@@ -117,6 +132,7 @@ export class TwoScaleElements implements ElementModel {
     const { state, shares } = group;
     let squares = 0;
     for (let q = 0; q < points; q++) operator.gradient(H[q], q, local.values);
+    this.dilatation?.project();
     for (let first = 0, at = start[element]; first < points; first += shares.length) {
       let volume = 0;
       for (let k = 0; k < shares.length; k++) volume += shares[k] = data[geometry.at(first + k)];
@@ -133,6 +149,13 @@ export class TwoScaleElements implements ElementModel {
       squares += (group.residual * area) ** 2;
     }
     this.record.write(element, this.firstPoint[element], this.values);
+    this.dilatation?.pullBack(true);
+    for (let q = 0; q < points; q++) {
+      this.coupling.q = this.coupling.by = q;
+      operator.addForces(local.forces, q, this.balanced[q]);
+      operator.addTangent(local, this.values.A[q], this.coupling);
+    }
+    this.dilatation?.addCoupling(local);
     return squares;
   }
 
@@ -148,21 +171,21 @@ export class TwoScaleElements implements ElementModel {
     this.unloaded = key;
   }
 
-  /** Adds the forces and tangent of the group that starts at the point `first`. */
+  /** Keeps the stresses and tangents of the group from the point `first`, and adds those between its points. */
   private addGroup(group: Condensation, first: number, local: Local): void {
     const { operator, coupling, gradient: { uniform, active } } = this;
-    const [A] = this.values.A;
     const points = group.shares.length;
     for (let k = 0; k < points; k++) {
-      const P = this.values.P[first + k];
-      for (let g = 0; g < active; g++) P[uniform[g]] = group.balanced[active * k + g];
-      operator.addForces(local.forces, first + k, P);
+      const [P, balanced] = [this.values.P[first + k], this.balanced[first + k].fill(0)];
+      for (let g = 0; g < active; g++) balanced[uniform[g]] = group.balanced[active * k + g];
       for (let g = 0; g < uniform.length; g++) P[uniform[g]] = group.stress[uniform.length * k + g];
       for (let l = 0; l < points; l++) {
+        const A = l === k ? this.values.A[first + k].fill(0) : this.between;
         for (let g = 0; g < active; g++) {
           const row = points * active * (active * k + g) + active * l;
           for (let h = 0; h < active; h++) A[9 * uniform[g] + uniform[h]] = group.tangent[row + h];
         }
+        if (l === k) continue;
         coupling.q = first + k;
         coupling.by = first + l;
         operator.addTangent(local, A, coupling);

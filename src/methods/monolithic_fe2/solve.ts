@@ -2,12 +2,15 @@
 import { spread } from "../../fem/constraints.ts";
 import { type Domain, ElementGeometry, firstPoints } from "../../fem/element_geometry.ts";
 import { nodalField } from "../../fem/fields.ts";
+import { unlockedIntegration, weaknessesOf } from "../../fem/integration.ts";
+import { cellLockingWarning } from "../../fem/locking.ts";
 import { createRecord } from "../../fem/point_record.ts";
 import { type RecoveredSolution, sectionOf, type SolveSettings } from "../../fem/settings.ts";
-import { domainOf } from "../../fem/solid.ts";
+import { domainOf, type Integration } from "../../fem/solid.ts";
 import { solveAndRecover, type SolveContext } from "../../fem/structure.ts";
 import type { Mesh } from "../../geometry/mesh.ts";
 import { Topology, withoutStrayNodes } from "../../geometry/topology.ts";
+import { canLock } from "../../materials/locking.ts";
 import { load } from "../../numerics/dense.ts";
 import { sharedFloats } from "../../numerics/team.ts";
 import { formatBytes, InputError } from "../../schema/errors.ts";
@@ -26,6 +29,9 @@ export interface TwoScaleSolution extends RecoveredSolution {
   cellFactorizations: number;
   fluctuations?: Float64Array;
 }
+
+/** How the cell's elements and the structure's are integrated, if the user says. */
+type Integrations = Partial<Record<"integration" | "macroIntegration", Integration>>;
 
 /** The states of all groups. */
 class Cells {
@@ -113,14 +119,28 @@ class Cells {
 
 /** Solves a structure whose material is a resolved cell. */
 export async function solveTwoScales(
-  { mesh: structure, ...given }: Omit<TwoScales, "domain"> & { mesh: Mesh },
-  settings: SolveSettings & { fluctuations: boolean },
+  { mesh: structure, ...given }: Omit<TwoScales, "domain" | "integration" | "meanDilatation"> & {
+    mesh: Mesh;
+  },
+  settings: SolveSettings & Integrations & { fluctuations: boolean },
   context: SolveContext,
 ): Promise<TwoScaleSolution> {
   const mesh = withoutStrayNodes(structure);
   const topology = new Topology(mesh);
-  const domain = domainOf(mesh, topology.elements, { section: sectionOf(settings) });
-  const scales = { ...given, domain };
+  const constraint = await canLock(
+    given.materials.specs.map(({ spec }) => spec),
+    settings.kinematics,
+  );
+  const integration = settings.integration ?? unlockedIntegration(given.cell, constraint);
+  const isFree = given.basis === "dirac";
+  const macro = settings.macroIntegration ??
+    unlockedIntegration(mesh, isFree && !settings.integration && constraint);
+  const domain = domainOf(mesh, topology.elements, {
+    section: sectionOf(settings),
+    reduced: macro === "reduced",
+  });
+  const scales = { ...given, domain, integration, meanDilatation: macro.endsWith("bar") };
+  const choices = ["bbar", "reduced"];
   const model = await TwoScaleElements.create(scales);
   const cells = new Cells(model, domain, settings.fields === "all");
   const { storage } = cells;
@@ -138,12 +158,22 @@ export async function solveTwoScales(
       symmetric: model.cell.symmetric,
       linear: false,
       record: storage.record,
+      weaknesses: weaknessesOf(mesh, { integration: macro, constraint }, {
+        input: "macroIntegration",
+        choices: isFree ? choices : [],
+      }),
       commit: () => cells.commit(),
       measures: () => cells.measures(),
     },
     settings,
     context,
   );
+  const inCell = weaknessesOf(given.cell, { integration, constraint }, {
+    input: "integration",
+    choices,
+  });
+  const doubt = cellLockingWarning(given.cell, inCell, () => cells.measures());
+  if (doubt) context.warn(doubt);
   return {
     ...solution,
     cellUnknowns: model.cell.residual.length,

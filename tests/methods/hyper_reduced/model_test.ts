@@ -230,7 +230,7 @@ Deno.test("paths clustered from a structure train a model that gives its FE² re
     element: "quad8",
   });
   const boundary = [{ at: "xmin", fix: ["x", "y"] }, { at: "xmax", displace: { y: -0.3 } }];
-  const structure = { mesh, loading: { steps: 4, boundary } };
+  const structure = { mesh, integration: "full", loading: { steps: 4, boundary } };
   const micro = { cell: await voxels(), phases };
   const macro = await runStage("solve/macro", { ...structure, material: M, fields: "all" });
   const { paths, members } = await runStage("train/paths", { macro, count: 6 });

@@ -1,6 +1,7 @@
 /** Chooses how many paths a network is trained on and how large it is, and then validates it. */
 import type { Material } from "../../materials/material.ts";
 import { maxAbs } from "../../numerics/dense.ts";
+import { mean } from "../../numerics/statistics.ts";
 import type { Points, TrainingRun } from "./data.ts";
 import type { Size } from "./first_guess.ts";
 import { pathError } from "./judge.ts";
@@ -19,7 +20,10 @@ const SIZES: Size[] = [
   { points: 96, modes: 40 },
 ];
 
-/** The largest size that is tried on one batch, on two, and so on. */
+/**
+ * The size that is tried on one batch, on two, and so on. From three on it is the next larger one
+ * if even the mean error has missed the target.
+ */
 const SIZE_BY_BATCHES = [2, 2, 2, 3, 3, 4, 4];
 
 /** Without a target of the user's, no more batches than this are selected from. */
@@ -76,7 +80,8 @@ export async function train(workshop: Workshop, within?: number): Promise<Trial[
   }
 
   for (let count = 1;; count++) {
-    let size = SIZE_BY_BATCHES[count - 1];
+    const isFarOff = count > 2 && mean(trials.at(-1)!.errors) > target;
+    let size = Math.min(SIZE_BY_BATCHES[count - 1] + Number(isFarOff), SIZES.length - 1);
     const worst = await attempt(count, size);
     const isFutile = within === undefined || worst > MOST_GAIN * target;
     const isLast = count === SIZE_BY_BATCHES.length || (count >= USUAL_BATCHES && isFutile);

@@ -169,7 +169,7 @@ async function schedule(errorOf, within) {
 Deno.test("training adds paths and modes until the target is met, or cannot be", async () => {
   assert.equal(await schedule(() => 0.001), "16/24 16/16 16/12 32/12");
   assert.equal(await schedule((paths) => 0.7 / paths), "16/24 32/24 48/24");
-  assert.equal(await schedule(() => 0.1), "16/24 32/24 48/24 64/24");
-  assert.equal(await schedule(() => 0.1, 0.001), "16/24 32/24 48/24 64/24");
-  assert.equal(await schedule((paths) => 0.7 / paths, 0.012), "16/24 32/24 48/24 64/32 80/32");
+  assert.equal(await schedule(() => 0.1), "16/24 32/24 48/32 64/32");
+  assert.equal(await schedule(() => 0.1, 0.001), "16/24 32/24 48/32 64/32");
+  assert.equal(await schedule((paths) => 0.7 / paths, 0.012), "16/24 32/24 48/32 64/40 80/40");
 });

@@ -7,7 +7,8 @@ import { InputError } from "../../schema/errors.ts";
 import { checked, number, upstream } from "../../schema/fields.ts";
 import { fingerprint } from "../../schema/fingerprint.ts";
 import { CITATIONS, reduced } from "./data.ts";
-import { ReducedCell, TOLERANCE } from "./model.ts";
+import { TOLERANCE } from "./model.ts";
+import { onlineCell } from "./online.ts";
 import { throughStretch } from "./stretch.ts";
 
 const given = z.strictObject({
@@ -41,7 +42,7 @@ export default defineLaw({
       );
     }
     const materials = await regionMaterials(reduced, phases, { kinematics });
-    const cell = watched(new ReducedCell(reduced, materials, tolerance), reduced);
+    const cell = watched(onlineCell(reduced, materials, tolerance), reduced);
     return { ...kinematics === "finite" ? throughStretch(cell) : cell, hasTangent: true };
   },
 });

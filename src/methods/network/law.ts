@@ -4,6 +4,7 @@ import { defineLaw, type LawMaterial } from "../../materials/law.ts";
 import { phaseMeans } from "../../materials/phase_means.ts";
 import { regionMaterials } from "../../materials/regions.ts";
 import { inPhaseOrder, material, phases } from "../../materials/spec.ts";
+import { watched } from "../../materials/validity.ts";
 import { under } from "../../schema/errors.ts";
 import { checked, upstream } from "../../schema/fields.ts";
 import { characterOf, drift, requireLike } from "./character.ts";
@@ -42,15 +43,9 @@ export default defineLaw({
       ),
     );
     const model = new NetworkMaterial(network, materials);
-    const { initialState, symmetric, measures } = model;
-    const update = model.update.bind(model);
-    const made = phaseMeans
-      ? withPhaseMeans(model, network)
-      : { initialState, symmetric, measures, update, hasTangent: true };
-    const excess = drift(characters, network.characters);
-    return {
-      ...made,
-      measures: withDoubt(made.measures, "in the ratios of its phases' properties", excess),
-    };
+    const made = watched(phaseMeans ? withPhaseMeans(model, network) : model, network);
+    const cause = "in the ratios of its phases' properties";
+    const measures = withDoubt(made.measures, cause, drift(characters, network.characters));
+    return { ...made, measures, hasTangent: true };
   },
 });

@@ -1,6 +1,5 @@
 /** A network of material points as a law from the mean strain to the mean stress. */
 import type { Material, Point, Response } from "../../materials/material.ts";
-import { RangeWatch } from "../../materials/range.ts";
 import { load } from "../../numerics/dense.ts";
 import type { Tables } from "./algebra.ts";
 import { NetworkBalance } from "./balance.ts";
@@ -11,15 +10,13 @@ export const TOLERANCE = 1e-6;
 /** What defines the law, besides the materials of its points. */
 export interface NetworkTables extends Tables {
   modes: number;
-  /** The form of the range of strain outside which a solve warns. */
-  range: Float64Array;
   /** The stiffness of linear phases that have no points, over the amplitudes and the mean strain. */
   linear?: Float64Array;
 }
 
 /**
- * The state holds the points' histories; then the amplitudes and the mean strain; then how these
- * changed in the last step, less the amplitudes' elastic change; and then the watch on the range.
+ * The state holds the points' histories; then the amplitudes and the mean strain; and then how these
+ * changed in the last step, less the amplitudes' elastic change.
  */
 export class NetworkMaterial implements Material {
   readonly kinematics = "small";
@@ -30,14 +27,13 @@ export class NetworkMaterial implements Material {
   readonly balance: NetworkBalance;
 
   private readonly at: Record<"amplitudes" | "strain" | "inelastic" | "step", number>;
-  private readonly watch: RangeWatch;
   private readonly step = new Float64Array(6);
   /** The amplitudes, had the step been elastic. */
   private readonly elasticGuess: Float64Array;
 
   /** @param materials The law of each point. */
   constructor(tables: NetworkTables, materials: Material[], tolerance = TOLERANCE) {
-    const { modes, weights, range, linear } = tables;
+    const { modes, weights, linear } = tables;
     const balance = this.balance = new NetworkBalance(materials, modes, tolerance);
     balance.define(tables, linear);
     this.symmetric = balance.algebra.symmetric;
@@ -46,8 +42,7 @@ export class NetworkMaterial implements Material {
     const amplitudes = balance.committed.length;
     const inelastic = amplitudes + modes + 6;
     this.at = { amplitudes, strain: amplitudes + modes, inelastic, step: inelastic + modes };
-    this.watch = new RangeWatch(range, this.at.step + 6);
-    this.stateSize = this.at.step + 6 + RangeWatch.SIZE;
+    this.stateSize = this.at.step + 6;
     this.initialState = new Float64Array(this.stateSize);
     this.initialState.set(balance.initialState);
 
@@ -59,9 +54,7 @@ export class NetworkMaterial implements Material {
         return sum + weights[q] * read(point.state);
       }, 0);
     const names = new Set(materials.flatMap(({ measures }) => Object.keys(measures ?? {})));
-    this.measures = this.watch.measures(
-      Object.fromEntries([...names].map((name) => [name, mean(name)])),
-    );
+    this.measures = Object.fromEntries([...names].map((name) => [name, mean(name)]));
   }
 
   update(point: Point, response: Response): void {
@@ -80,7 +73,6 @@ export class NetworkMaterial implements Material {
     }
     state.set(point.strain, at.strain);
     state.set(step, at.step);
-    this.watch.record(point.strain, point.state, state);
   }
 
   /** The first guess is elastic, and continues the last step's flow as far as this step does. */

@@ -1,13 +1,12 @@
 /** The mean stress, strain and eigenstrain of each solid phase of a network. */
-import type { LawMaterial } from "../../materials/law.ts";
-import { initialTangent } from "../../materials/material.ts";
+import { initialTangent, type Material } from "../../materials/material.ts";
 import { PhaseMean, phaseMeasures } from "../../materials/phase_means.ts";
 import { apply, inverse } from "../../numerics/dense.ts";
 import type { Points } from "./data.ts";
 import type { NetworkMaterial } from "./model.ts";
 
 /** The model, with those means at the end of its state and among its measures. */
-export function withPhaseMeans(model: NetworkMaterial, points: Points): LawMaterial {
+export function withPhaseMeans(model: NetworkMaterial, points: Points): Material {
   const { phases, phaseOf, weights } = points;
   const { members } = model.balance;
   const solids = [...new Set(phaseOf)];
@@ -22,7 +21,8 @@ export function withPhaseMeans(model: NetworkMaterial, points: Points): LawMater
   initialState.set(model.initialState);
   const elasticStrain = new Float64Array(6);
   return {
-    hasTangent: true,
+    kinematics: "small",
+    stateSize: initialState.length,
     symmetric: model.symmetric,
     initialState,
     measures: {

@@ -4,6 +4,8 @@ import { material, phases as phasesSchema } from "../../../src/materials/spec.ts
 import { candidatesOf, trainingMatrix } from "../../../src/methods/hyper_reduced/criteria.ts";
 import { CRITERIA } from "../../../src/methods/hyper_reduced/data.ts";
 import { selectWeights } from "../../../src/methods/hyper_reduced/cubature.ts";
+import { ReducedCell } from "../../../src/methods/hyper_reduced/model.ts";
+import { onlineCell } from "../../../src/methods/hyper_reduced/online.ts";
 import { addScaled, dot, norm, product } from "../../../src/numerics/dense.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
 import { aboutAxis } from "../../../src/numerics/rotation.ts";
@@ -279,4 +281,21 @@ Deno.test("inputs that do not fit the training are refused", async () => {
   const log = {};
   await model({ modes: 1 }, { within: 1e-4 }, log);
   assert.match(log.rejected, /not within/);
+});
+
+Deno.test("the network's kernels give the stress and tangent of the plain reduced cell", async () => {
+  const { model } = await trained();
+  const { reduced } = await model({ modes: 7 }, { points: 20 });
+  const specs = await reduce(phasesSchema(material()), phases);
+  const materials = await regionMaterials(reduced, specs);
+  const both = [onlineCell(reduced, materials, 1e-12), new ReducedCell(reduced, materials, 1e-12)];
+  assert.ok(!(both[0] instanceof ReducedCell));
+  const random = seededRandom(1);
+  let responses = [{}, {}];
+  for (let step = 0; step < 10; step++) {
+    const strain = Array.from({ length: 6 }, () => 0.03 * (random() - 0.5));
+    responses = both.map((cell, k) => respond(cell, strain, { state: responses[k].state }));
+    assertClose(responses[0].stress, responses[1].stress, 1e-9);
+    assertClose(responses[0].tangent, responses[1].tangent, 1e-8);
+  }
 });

@@ -4,7 +4,7 @@ import { Adjoint } from "../../../src/methods/network/adjoint.ts";
 import { replay } from "../../../src/methods/network/judge.ts";
 import { NetworkMaterial } from "../../../src/methods/network/model.ts";
 import { Unknowns } from "../../../src/methods/network/unknowns.ts";
-import { dot, identity, maxAbs } from "../../../src/numerics/dense.ts";
+import { dot, maxAbs } from "../../../src/numerics/dense.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
 import { assertClose, assertTangent, respond } from "../../support/numbers.ts";
 import { makeMaterial, runStage } from "../../support/stages.ts";
@@ -17,7 +17,6 @@ const LAWS = {
   viscous: { ...plastic, viscosity: { flow: "perzyna", rate: 0.1, exponent: 2 } },
   skewed: { law: "./tests/fem/skewed_law.ts", E: 3000 },
 };
-const range = identity(6);
 
 /** Random tables of two phases. The second has the last two points. */
 function randomPoints(random, { count, modes, solid = 1 }) {
@@ -82,7 +81,7 @@ Object.entries(LAWS).forEach(([name, law], seed) => {
   Deno.test(`a network of ${name} points matches the plain equations and differences`, async () => {
     const random = seededRandom(seed);
     for (const [count, modes] of [[5, 3], [8, 13]]) {
-      const tables = { ...randomPoints(random, { count, modes }), range };
+      const tables = randomPoints(random, { count, modes });
       if (modes === 3) {
         const root = Matrix.random(9, 9, { random });
         tables.linear = Float64Array.from(root.mmul(root.transpose()).mul(50).to1DArray());
@@ -152,7 +151,7 @@ Deno.test("two points that share a jump in strain are a laminate", async () => {
   // Across layers normal to x, the strains 11, 13 and 12 jump.
   const operator = new Float64Array(36);
   [0, 4, 5].forEach((i, j) => [operator[3 * i + j], operator[18 + 3 * i + j]] = [0.25, -0.75]);
-  const tables = { modes: 3, weights: Float64Array.of(0.75, 0.25), operator, range };
+  const tables = { modes: 3, weights: Float64Array.of(0.75, 0.25), operator };
   const network = new NetworkMaterial(tables, await materialsOf({ phaseOf: [0, 1] }, plastic));
   const cell = await runStage("cell/formula", { grid: [4, 2], regions: { fibre: "x < 0.25" } });
   const path = [{ to: { e11: 0.03, g12: 0.04 }, steps: 3 }, {
@@ -180,7 +179,7 @@ Deno.test("two points that share a jump in strain are a laminate", async () => {
 
 Deno.test("an update depends on nothing but its point, and takes large random steps", async () => {
   const random = seededRandom(7);
-  const tables = { ...randomPoints(random, { count: 20, modes: 12 }), range };
+  const tables = randomPoints(random, { count: 20, modes: 12 });
   const materials = await materialsOf(tables, { ...plastic, hardening: 0 });
   const network = new NetworkMaterial(tables, materials);
   let state;

@@ -134,7 +134,7 @@ Deno.test("failed asks can be caught or read well, and runaway asking is refused
   assert.equal(await planned(project), "cached");
   assert.match(
     await planned(project, "unlucky"),
-    /"\.\/moody.ts", which it asked for, failed last time/,
+    /"moody.ts", which it asked for, failed last time/,
   );
 });
 

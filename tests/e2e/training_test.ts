@@ -51,7 +51,7 @@ Deno.test("a choice of model solves nothing again for another limit, and only wh
     uses: compare/models
     with:
       { cell: =cell, phases: =phases, paths: [[{ to: { e11: 0.03 }, steps: 2 }, { to: { e11: 0 }, steps: 2 }]],
-        within: 0.9, partitions: [1], points: [], modes: [] }`,
+        within: 0.9, partitions: [1], points: [], modes: [], network: false }`,
   });
   const solved = ({ points: [{ stages }] }) =>
     stages.choice.asked.filter(({ status }) => status === "ran").map(({ name }) => name);

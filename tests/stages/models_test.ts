@@ -1,16 +1,18 @@
 import assert from "node:assert/strict";
+import { material, z } from "../../src/mod.ts";
+import { network } from "../../stages/compare/_models/_trained.ts";
 import { assertClose } from "../support/numbers.ts";
-import { runStage } from "../support/stages.ts";
+import { reduce, runStage } from "../support/stages.ts";
 
 const matrix = { law: "j2", E: 70e3, nu: 0.3, yield: 240, hardening: 10e3 };
 const fibre = { law: "elastic", E: 380e3, nu: 0.2 };
 const paths = [[{ to: { e11: 0.01, g12: 0.004, e33: 0 }, steps: 4 }, { to: { e11: 0 }, steps: 4 }]];
-const few = { partitions: [1], points: [], modes: [] };
+const few = { partitions: [1], points: [], modes: [], network: false };
 const fibres = () => runStage("cell/fibres", { fraction: 0.3, grid: [6, 6] });
 
 Deno.test("the cheapest model within the limit is chosen, and its material has the stated error", async () => {
   const [cell, phases, log] = [await fibres(), { matrix, fibre }, {}];
-  const sizes = { partitions: [1], points: [4], modes: [1, 8] };
+  const sizes = { partitions: [1], points: [4], modes: [1, 8], network: false };
   const choice = await runStage("compare/models", { cell, phases, paths, within: 0.01, ...sizes }, {
     log,
   });
@@ -29,10 +31,12 @@ Deno.test("the cheapest model within the limit is chosen, and its material has t
     /linear elastic/,
   );
 
+  const again = {};
   const [model, resolved] = [
-    await runStage("solve/point", { material: choice.material, path: paths[0] }),
+    await runStage("solve/point", { material: choice.material, path: paths[0] }, { log: again }),
     await runStage("solve/cell", { cell, phases, path: paths[0], element: "hex8-bbar" }),
   ];
+  assert.deepEqual(again.warnings, []);
   const gaps = model.history.s11.map((s, k) => Math.abs(s - resolved.history.s11[k]));
   assert.ok(Math.max(...gaps) <= 1.5 * choice.error * Math.max(...resolved.history.s11));
 });
@@ -62,6 +66,23 @@ Deno.test("any chosen law warns beyond the paths, and paths that never unload ar
   await runStage("compare/models", { ...inputs, paths, element: "hex8" }, { log });
   assert.match(log.warnings.join(), /locks/);
   assert.doesNotMatch(log.warnings.join(), /unloads/);
+});
+
+Deno.test("the network is asked for with the strain of the paths, whatever the limit", async () => {
+  const [cell, phases] = [await fibres(), { matrix, fibre }];
+  const asked = [];
+  const ask = (...given) => {
+    asked.push(given);
+    return Promise.resolve({ material: "trained", points: 16, modes: 12 });
+  };
+  const references = [{
+    time: [0, 1],
+    strain: Float64Array.of(0, 0, 0, 0, 0, 0, 3, 4, 0, 0, 0, 0),
+  }];
+  const problem = { cell, phases: await reduce(z.record(z.string(), material()), phases) };
+  const [[name, made]] = network({ problem, references, seed: 7, network: true, ask });
+  assert.deepEqual([name, (await made).material], ["network", "trained"]);
+  assert.deepEqual(asked[0].slice(0, 2), ["train/network", { ...problem, strain: 5, seed: 7 }]);
 });
 
 Deno.test("an elastic laminate is matched by mean fields, and nothing is trained", async () => {

@@ -62,7 +62,7 @@ export class Asker {
       if (typeof uses !== "string" || !isMapping(given)) {
         throw new TypeError('ask needs a stage and its inputs, as in ask("solve/point", { … })');
       }
-      const ask = this.pack({ uses, name: `${options.name ?? uses}` }, given);
+      const ask = this.pack({ uses, name: `${options.name ?? usualName(uses)}` }, given);
       this.open.push({ ask, given, quiet: options.quiet ?? false, resolve, reject });
       this.round ??= this.converse().catch(this.fatal.reject);
     } catch (error) {
@@ -165,6 +165,10 @@ export class Asker {
 /** The unforeseen failure of an asked task, which has had its own further attempts. */
 export class AskedFault extends Error {}
 
+function usualName(uses: string): string {
+  return uses.replace(/^\.\/|^(file:|\/).*\//, "");
+}
+
 function subjectOf({ uses, name }: Pick<Ask, "uses" | "name">): string {
-  return `it asked for ${name === uses ? uses : `"${name}" (${uses})`}`;
+  return `it asked for ${name === usualName(uses) ? uses : `"${name}" (${uses})`}`;
 }

@@ -15,7 +15,8 @@ export interface Problem extends CellChoices {
 }
 
 /** A trial, once the resolved cell has followed the tests. */
-export interface Trial extends Pick<Settings, "partitions" | "points" | "modes" | "seed"> {
+export interface Trial
+  extends Pick<Settings, "partitions" | "points" | "modes" | "network" | "seed"> {
   problem: Problem;
   tests: Test[];
   references: Trace[];

@@ -24,6 +24,8 @@ export const trialInputs = {
   partitions: sizes(200, [1, 4, 16, 32]).describe("The sizes of eigenstrain model to try."),
   points: sizes(100, [10]).describe("The sizes of solver-free model to try."),
   modes: sizes(150, [2, 4, 6, 9, 12, 16]).describe("The sizes of hyper-reduced model to try."),
+  network: z.boolean().default(true)
+    .describe("Whether to try train/network, which chooses its own size and takes the longest."),
   seed: seed().default(0),
   element: z.enum(ELEMENTS).optional().describe(
     "The discretization, as for solve/cell; by default hex8, or hex8-bbar if a phase would lock that.",

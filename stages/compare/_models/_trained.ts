@@ -1,8 +1,9 @@
 /** The models that are trained on runs of the resolved cell. No test path is among those. */
 import type { Leg } from "../../../src/materials/load_path.ts";
+import type { Validity } from "../../../src/materials/validity.ts";
 import type { Basis, Reduced } from "../../../src/methods/hyper_reduced/data.ts";
 import type { Samples } from "../../../src/methods/solver_free/data.ts";
-import { maxAbs } from "../../../src/numerics/dense.ts";
+import { identity, maxAbs } from "../../../src/numerics/dense.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
 import { InputError } from "../../../src/schema/errors.ts";
 import {
@@ -20,6 +21,17 @@ const MARGIN = 1.5;
 
 /** Training runs need no closer solve than this: no model comes near it. */
 const TRAINING_TOLERANCE = 1e-4;
+
+/**
+ * Takes the place of a model's own validity, which comes from random paths and may leave out the
+ * very tests that it passes. Judging gives it the validity of those.
+ */
+const UNWATCHED: Validity = { range: identity(6), reversal: undefined, elastic: undefined };
+
+/** The cost of balancing material points. The kernels take several entries of a tangent at once. */
+function costOfPoints(points: number, modes: number): number {
+  return points * (2 * LAW_COST + modes * (modes + 20));
+}
 
 /** The largest norm of strain to train for. */
 function reachOf({ references }: Trial): number {
@@ -57,11 +69,14 @@ function randomPaths({ tests, references, seed }: Trial, count: number): Test[] 
   });
 }
 
+function requireYielding(problem: Problem): void {
+  if (yielding(problem).includes(true)) return;
+  throw new InputError("are all linear, so there is nothing to train", ["phases"]);
+}
+
 /** The problem as training solves it. */
 function trainable({ problem, tests }: Trial): Problem {
-  if (!yielding(problem).includes(true)) {
-    throw new InputError("are all linear, so there is nothing to train", ["phases"]);
-  }
+  requireYielding(problem);
   if (tests.some(({ path }) => path.legs.some((leg) => leg.temperature !== undefined))) {
     throw new InputError("change the temperature, which training does not", ["paths"]);
   }
@@ -112,7 +127,8 @@ export const solverFree: Family = (trial) => {
     const model = await step("", { weights, phases, validation });
     const cost = 4 * (model.samples as Samples).points.length * (LAW_COST + 300);
     const training = [snapshots, points, weights, model];
-    return { material: { law: "solver-free", model, phases }, cost, training };
+    const material = { law: "solver-free", model: { ...model, validity: UNWATCHED }, phases };
+    return { material, cost, training };
   });
 };
 
@@ -138,8 +154,26 @@ export const hyperReduced: Family = (trial) => {
     const basis = { basis: { ...all, shapes: all.shapes.slice(0, count) } };
     const given = { cell, phases, basis, points: Math.min(4 * count, 500), validation };
     const model = await ask("train/hyper-reduced", given, { name: `${name}: points`, quiet: true });
-    const { modes: m, active: { length: a }, weights: { length: n } } = model.reduced as Reduced;
-    const cost = 3 * (n * (LAW_COST + a * m * (m + 2 * a + 8)) + m ** 3);
-    return { material: { law: "hyper-reduced", model, phases }, cost, training: [model] };
+    const reduced = { ...model.reduced as Reduced, ...UNWATCHED };
+    const cost = costOfPoints(reduced.weights.length, reduced.modes);
+    return {
+      material: { law: "hyper-reduced", model: { reduced }, phases },
+      cost,
+      training: [model],
+    };
   });
+};
+
+/** The network that train/network makes at its usual effort, whatever limit the user has set. */
+export const network: Family = (trial) => {
+  const { problem, references, seed, ask } = trial;
+  const make = async (): Promise<Candidate> => {
+    requireYielding(problem);
+    const strain = maxAbs(references.map((trace) => peak(trace, "strain")));
+    const given = { cell: problem.cell, phases: problem.phases, strain, seed };
+    const trained = await ask("train/network", given, { name: "network: training", quiet: true });
+    const cost = costOfPoints(trained.points as number, trained.modes as number);
+    return { material: trained.material, cost, training: [trained] };
+  };
+  return trial.network ? [["network", make()]] : [];
 };

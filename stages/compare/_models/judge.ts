@@ -11,7 +11,7 @@ import { PointSpecimen } from "../../../src/materials/point_specimen.ts";
 import { withRange } from "../../../src/materials/range.ts";
 import { material } from "../../../src/materials/spec.ts";
 import { followPath } from "../../../src/materials/specimen.ts";
-import { validityOf } from "../../../src/materials/validated_range.ts";
+import { type Checked, validityOf } from "../../../src/materials/validated_range.ts";
 import { maxAbs, norm } from "../../../src/numerics/dense.ts";
 import { SolverFailure } from "../../../src/numerics/failure.ts";
 import { stiffnessFromVoigt } from "../../../src/numerics/mandel.ts";
@@ -22,18 +22,25 @@ import { peak, stepsOf, type Test, type Trace, trace } from "./_trace.ts";
 /** A model is timed for so many passes and milliseconds at least, but no pass begins after `most`. */
 const TIMING = { passes: 5, least: 100, most: 1000 };
 
-/** The largest difference in stress or strain along a test, over that one's peak. */
-function errorOn(material: Material, { path: { legs }, unlisted }: Test, reference: Trace): number {
+/** The model's strain and stress at the start and after each step of a test. */
+function follow(material: Material, { path: { legs }, unlisted }: Test): Checked {
   const specimen = new PointSpecimen(material);
-  const errors = (["strain", "stress"] as const).map((of) => {
-    const [steps, scale] = [stepsOf(reference, of), peak(reference, of)];
-    return (k: number): number => norm(specimen[of].map((v, i) => v - steps[k][i])) / scale;
-  });
-  const found: number[][] = [];
+  const steps: Checked = { strain: [], stress: [] };
   followPath(specimen, { legs, unlisted, temperature: ROOM_TEMPERATURE }, () => {
-    found.push(errors.map((errorAt) => errorAt(found.length)));
+    steps.strain.push(specimen.strain.slice());
+    steps.stress.push(specimen.stress.slice());
   });
-  return maxAbs(found.flat());
+  return steps;
+}
+
+/** The largest difference in stress or strain along a test, over that one's peak. */
+function errorOf(steps: Checked, reference: Trace): number {
+  return maxAbs((["strain", "stress"] as const).map((of) => {
+    const gaps = stepsOf(reference, of).map((due, k) =>
+      norm(steps[of][k].map((v, i) => v - due[i]))
+    );
+    return maxAbs(gaps) / peak(reference, of);
+  }));
 }
 
 /** The seconds for one update with its tangent, in the fastest pass over the reference's strains. */
@@ -76,7 +83,8 @@ export default defineStage({
   }),
   async run({ material, tests, timed, stiffness }, { timing }) {
     const law = await createMaterial(material);
-    const error = maxAbs(tests.map((test) => errorOn(law, test, test.reference)));
+    const paths = tests.map((test) => follow(law, test));
+    const error = maxAbs(paths.map((steps, k) => errorOf(steps, tests[k].reference)));
     try {
       timing("update", secondsPerUpdate(law, timed));
     } catch (failure) {
@@ -84,10 +92,7 @@ export default defineStage({
       if (!(failure instanceof SolverFailure)) throw failure;
     }
     if (tests.length === 0) return { material, error };
-    const paths = tests.map(({ reference }) => ({
-      strain: stepsOf(reference, "strain"),
-      stress: stepsOf(reference, "stress"),
-    }));
+    // A solve sees the strains of the model, which differ from the cell's where they are free.
     const validity = validityOf(paths, {
       stiffness: initialTangent(law),
       remembers: law.stateSize > 0,

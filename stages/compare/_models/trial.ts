@@ -9,10 +9,10 @@ import { problemOf } from "./_discretization.ts";
 import { type Candidate, type Problem, type Trial, yielding } from "./_family.ts";
 import { findings, problemInputs, trialInputs } from "./_inputs.ts";
 import { peak, reverses, type Test, type Trace, traceOf } from "./_trace.ts";
-import { hyperReduced, solverFree } from "./_trained.ts";
+import { hyperReduced, network, solverFree } from "./_trained.ts";
 import { eigenstrain, meanField } from "./_untrained.ts";
 
-const FAMILIES = [meanField, eigenstrain, solverFree, hyperReduced];
+const FAMILIES = [meanField, eigenstrain, solverFree, hyperReduced, network];
 
 const JUDGE = "compare/_models/judge";
 

@@ -12,7 +12,7 @@ stages:
   cell:
     uses: cell/fibre-mesh
     with: { fraction: 0.2, arrangement: hexagonal, holes: true, elementSize: 0.2 }
-  strip:
+  strip: # coarse, to keep FE² quick; both solves warn that their peak stress is rough
     uses: structure/box
     with: { size: [2, 1], divisions: [4, 2] }
   runs:

@@ -130,7 +130,7 @@ stages:
   bar:
     uses: structure/box
     with: { size: [5.196, 2, 2], divisions: [6, 3, 3], element: hex20 }
-  twisted:
+  twisted: # warns that the peak stress is rough on this mesh; only the twist is compared
     uses: solve/macro
     with:
       mesh: =bar

@@ -58,6 +58,7 @@ stages:
       loading: =widening
 
   # The bracket, with fibres along x: two points against one eigenstrain in each element of the cell.
+  # Both have the same few, fully integrated bricks, and warn that these are too stiff.
   cell:
     uses: cell/fibre-mesh
     with: { fraction: 0.27, element: tri3, elementSize: 0.17 }
@@ -73,6 +74,7 @@ stages:
       mesh: =bracket
       material: { law: eigenstrain, influence: =influence, phases: =phases, orientation: =zAlongX }
       loading: =pressing
+      integration: full
       fields: all
   nPoint:
     uses: solve/macro
@@ -80,6 +82,7 @@ stages:
       mesh: =bracket
       material: { law: full-field, cell: =cell, phases: =phases, orientation: =zAlongX }
       loading: =pressing
+      integration: full
       fields: all
   recovered:
     uses: solve/recover

@@ -22,7 +22,7 @@ stages:
   membrane:
     uses: structure/cook
     with: { divisions: [2, 2], element: quad4 }
-  solves:
+  solves: # four points suffice to compare tangents; they warn that hourglass control carries load
     uses: solve/macro
     each:
       choice:

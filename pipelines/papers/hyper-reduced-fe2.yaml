@@ -18,18 +18,28 @@ stages:
   cell:
     uses: cell/fibre-mesh
     with: { circles: =circles, elementSize: 0.08 }
+  # Every solve has these eight fully integrated elements, and may warn that they lock. That does not
+  # enter the errors, which compare materials on one mesh.
   beam:
     uses: structure/box
     with: { size: [5, 1], divisions: [4, 2], element: quad8 }
 
   # Section 2.5: the paths of a cheap solve are clustered, and the cell is trained on those. A
   # coarse cell gives better paths than a homogeneous material, which has no pore to dilate.
+  # Its triangles lock and warn, but it only has to suggest paths.
   coarseCell:
     uses: cell/fibre-mesh
     with: { circles: =circles, elementSize: 0.15, element: tri3 }
   guess:
     uses: solve/fe2
-    with: { mesh: =beam, cell: =coarseCell, phases: =phases, loading: =bending, fields: all }
+    with: {
+      mesh: =beam,
+      integration: full,
+      cell: =coarseCell,
+      phases: =phases,
+      loading: =bending,
+      fields: all,
+    }
   clusters:
     uses: train/paths
     with: { macro: =guess, count: 8 }
@@ -56,6 +66,7 @@ stages:
     uses: solve/macro
     with:
       mesh: =beam
+      integration: full
       material: { law: hyper-reduced, model: =pod, phases: =phases }
       loading: =bending
 
@@ -67,6 +78,7 @@ stages:
     uses: solve/macro
     with:
       mesh: =beam
+      integration: full
       material: { law: hyper-reduced, model: =ecm, phases: =phases }
       loading: =bending
       fields: all
@@ -81,6 +93,7 @@ stages:
     uses: solve/macro
     with:
       mesh: =beam
+      integration: full
       material: { law: hyper-reduced, model: =eheim, phases: =phases }
       loading: =bending
   eheimError:
@@ -102,6 +115,7 @@ stages:
     uses: solve/macro
     with:
       mesh: =beam
+      integration: full
       material: { law: hyper-reduced, model: =conventional, phases: =phases }
       loading: =bending
   conventionalError:
@@ -110,7 +124,7 @@ stages:
 
   fe2:
     uses: solve/fe2
-    with: { mesh: =beam, cell: =cell, phases: =phases, loading: =bending }
+    with: { mesh: =beam, integration: full, cell: =cell, phases: =phases, loading: =bending }
   error:
     uses: compare/curves
     with: { candidate: =ecmBeam, reference: =fe2, within: 0.01 }

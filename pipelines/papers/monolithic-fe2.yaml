@@ -41,6 +41,7 @@ stages:
   fineRod:
     uses: structure/box
     with: { size: [1], divisions: ["=2^max(k, 7)"], element: line3 }
+  # Two-node elements have one stress each, and warn that the peak at the end of the bar is rough.
   dirac1:
     uses: solve/fe2
     with:
@@ -209,7 +210,7 @@ stages:
       tolerance: 1e-11
       solver: =plainNewton
       fields: all
-  coarse:
+  coarse: # so coarse that it warns of being too stiff in bending
     uses: solve/fe2
     with:
       mesh: =coarseMembrane

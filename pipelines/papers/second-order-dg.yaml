@@ -83,6 +83,8 @@ stages:
       interpolation: { lagrange: [4, 7] }
       loading: =crushing
       tolerance: 1e-5
+  # The DNS warns that it is unstable past its peak, and that walls of one layer lock in their plastic
+  # hinges. The library's cells have the same walls.
   dns:
     uses: solve/macro
     with:

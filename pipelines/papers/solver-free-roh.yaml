@@ -128,6 +128,8 @@ stages:
 
   # Section 3.4: three-point bending on 160 bricks; a point of the lowest ply is replayed on the cell.
   # Here and in section 3.5 some points go past the snapshots and warn; the replays give the error.
+  # All these solves also warn that their flat, fully integrated bricks are too stiff. That does not
+  # enter the errors, which compare materials at one strain or on one mesh.
   coupon:
     uses: structure/laminate
     with:
@@ -140,6 +142,7 @@ stages:
     uses: solve/macro
     with:
       mesh: =coupon
+      integration: full
       material: { law: solver-free, model: =model, phases: =phases }
       loading: =bending
       fields: all
@@ -195,12 +198,14 @@ stages:
     uses: solve/macro
     with:
       mesh: =smallCoupon
+      integration: full
       material: { law: solver-free, model: =smallModel, phases: =phases }
       loading: =bending
   fe2:
     uses: solve/macro
     with:
       mesh: =smallCoupon
+      integration: full
       material: {
         law: full-field,
         cell: =smallCell,
@@ -228,6 +233,7 @@ stages:
     uses: solve/macro
     with:
       mesh: =plate
+      integration: full
       material: { law: solver-free, model: =model, phases: =phases }
       loading:
         steps: 10

@@ -71,7 +71,7 @@ stages:
     uses: compare/values
     with: { candidate: =order.order, reference: =expected, within: =0.3 / expected }
 
-  beam:
+  beam: # so coarse that the solves warn of locking, which is the same for both integrators
     uses: structure/box
     with: { size: [400, 50], divisions: [10, 2] }
   shaken: # a load like equation 61 for ten cycles; the default tolerances are those of table 6

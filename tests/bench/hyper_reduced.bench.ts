@@ -23,7 +23,7 @@ export default async function () {
     divisions: [2, 1],
     element: "quad8",
   });
-  const structure = { mesh, loading: { steps: 5, boundary } };
+  const structure = { mesh, integration: "full", loading: { steps: 5, boundary } };
   const [exact, reference] = await timed("solve/fe2", { ...structure, ...micro });
 
   let training = 0;

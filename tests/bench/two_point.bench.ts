@@ -28,7 +28,13 @@ export default async function () {
   });
   const boundary = [{ at: "ymax", fix: ["x", "y", "z"] }, { at: "ymin", pressure: 3 }];
   const solve = (material) =>
-    runStage("solve/macro", { mesh, material, loading: { steps: 10, boundary }, fields: "none" });
+    runStage("solve/macro", {
+      mesh,
+      material,
+      integration: "full",
+      loading: { steps: 10, boundary },
+      fields: "none",
+    });
 
   const rows = {};
   for (const [name, law] of Object.entries(laws)) {

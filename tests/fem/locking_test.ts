@@ -201,6 +201,19 @@ Deno.test("the condensed tangent of incompatible modes matches differences of th
   }
 });
 
+Deno.test("incompatible modes give the same bits on two threads", async () => {
+  const mesh = await box([10, 1], [40, 2]);
+  const loading = cantilever(mesh, { displace: { y: 0.3 } });
+  // A material with phases is worth threads on any mesh.
+  const material = {
+    law: "full-field",
+    cell: voxels([1, 1, 1], ["all"], () => 0),
+    phases: { all: PLASTIC },
+  };
+  const inputs = { mesh, material, integration: "incompatible", loading };
+  assert.deepEqual(await macro(inputs, { threads: 2 }), await macro(inputs));
+});
+
 Deno.test("FE² and DNS of a uniform cell choose the elements that a plain solve does", async () => {
   const cell = { cell: voxels([2, 2, 1], ["all"], () => 0), phases: { all: PLASTIC } };
   for (

@@ -4,10 +4,12 @@ import { join } from "node:path";
 import { unzipSync } from "fflate";
 import { PRODUCT_ROOT } from "../../src/pipeline/modules.ts";
 import { loadTasks, plan } from "../../src/runner/run.ts";
+import { importArchive, openArchive } from "../../src/runner/archive/layout.ts";
+import { findRun } from "../../src/runner/provenance/history.ts";
 import { packAsk } from "../../src/runner/asking/ask.ts";
 import { Scheduler } from "../../src/runner/scheduler.ts";
 import { Store } from "../../src/runner/store/store.ts";
-import { collectGarbage } from "../../src/runner/store/upkeep.ts";
+import { collectGarbage, verifyCache } from "../../src/runner/store/upkeep.ts";
 import { askedOf, calls, CHAIN, noted } from "../support/asking.ts";
 import { GATE, Project, stageSource, until } from "../support/project.ts";
 
@@ -163,10 +165,10 @@ Deno.test("asking without end, in depth or in breadth, is stopped", async () => 
 Deno.test("the cache, records and archives of format 2 open whole", async () => {
   await using project = new Project();
   cpSync(join(PRODUCT_ROOT, "fixtures/formats/2"), project.folder, { recursive: true });
-  const cache = ["--cache", "cache", "--json"];
-  const verified = await project.cli("cache", "verify", ...cache);
-  assert.deepEqual([verified.code, verified.tasks], [0, 6]);
-  const { record } = await project.cli("log", "last", ...cache);
+  const store = new Store(project.path("cache"));
+  const { damaged, tasks } = verifyCache(store, false);
+  assert.deepEqual([damaged, tasks], [[], 6]);
+  const record = findRun(store, "last");
   assert.deepEqual(record.tasks.map(({ asked }) => asked).slice(0, 2), [[1, 2], [3, 4, 5]]);
   const { code, text, results } = await project.cli("reproduce", "study.zip", "--trust", "--json");
   assert.deepEqual([code, results[0].verdict], [0, "identical"], text);
@@ -187,6 +189,7 @@ Deno.test("an archive holds what was asked for, also when the asker was cached",
 
   const own = Object.keys(CHAIN).map((name) => [name, files[`project/${name}`]]);
   await using other = new Project({ ...Object.fromEntries(own), "a.zip": zip });
-  assert.equal((await other.cli("cache", "import", "a.zip", "--json")).imported, 6);
+  const store = new Store(other.path("outputs/.cache"));
+  assert.equal(importArchive(openArchive(other.path("a.zip")), store).imported, 6);
   assert.equal(await planned(other), "cached");
 });

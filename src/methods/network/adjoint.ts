@@ -139,7 +139,8 @@ export class Adjoint {
       visit.before.set(committed);
       visit.after.set(trial);
       committed.set(trial);
-      return visit.amplitudes.slice();
+      balance.move(1);
+      return amplitudes.slice();
     });
     this.guesses.set(lesson, found);
   }

@@ -125,7 +125,8 @@ export class NetworkBalance implements NewtonProblem {
 
   /**
    * Balances the network at the strain and the conditions of `outer`, from the committed history,
-   * and writes the mean stress. The force that remains is condensed: σ̄ − σ̄,a K⁻¹ r.
+   * and writes the mean stress. The force that remains is condensed: σ̄ − σ̄,a K⁻¹ r. The amplitudes
+   * stay those of the histories, so that a next step of no strain is elastic; `move(1)` corrects them.
    * @throws SolverFailure
    */
   solve(outer: Point, stress: Float64Array): void {
@@ -148,7 +149,6 @@ export class NetworkBalance implements NewtonProblem {
       for (let q = 0; q < members.length; q++) sum += weights[q] * stresses[6 * q + g];
       stress[g] = sum;
     }
-    this.move(1);
   }
 
   /** After `solve`, writes the tangent σ̄,ε̄ − σ̄,a K⁻¹ r,ε̄. */

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Matrix, solve } from "ml-matrix";
 import { Adjoint } from "../../../src/methods/network/adjoint.ts";
 import { replay } from "../../../src/methods/network/judge.ts";
-import { NetworkMaterial } from "../../../src/methods/network/model.ts";
+import { NetworkMaterial, TOLERANCE } from "../../../src/methods/network/model.ts";
 import { Unknowns } from "../../../src/methods/network/unknowns.ts";
 import { dot, maxAbs } from "../../../src/numerics/dense.ts";
 import { seededRandom } from "../../../src/numerics/random.ts";
@@ -175,6 +175,20 @@ Deno.test("two points that share a jump in strain are a laminate", async () => {
     stress: mandel(["s11", "s22", "s33", "s23", "s13", "s12"], Math.SQRT2),
   };
   assertClose(replay(network, run), run.stress, 1e-6);
+});
+
+Deno.test("a step of no strain after flow is elastic, so a structure can start to unload", async () => {
+  const random = seededRandom(5);
+  const tables = randomPoints(random, { count: 20, modes: 12 });
+  const network = new NetworkMaterial(tables, await materialsOf(tables, plastic));
+  const elastic = respond(network, new Float64Array(6)).tangent;
+  for (let trial = 0; trial < 20; trial++) {
+    const strain = randomStrain(random, 0.08);
+    const { state, stress } = respond(network, strain);
+    const again = respond(network, strain, { state });
+    assertClose(again.tangent, elastic, 1e-12);
+    assertClose(again.stress, stress, 10 * TOLERANCE);
+  }
 });
 
 Deno.test("an update depends on nothing but its point, and takes large random steps", async () => {

@@ -29,6 +29,14 @@ const MAX_FACTOR_BYTES = 3.5e9;
 const [PATIENCE, MAX_CYCLES] = [150, 2000];
 /** A cycle takes as long as this many operations of a factorization for each matrix entry. */
 const CYCLE_OPERATIONS = 50;
+/** A factorization that takes as long as this many cycles is slower than a usual iteration. */
+const DEAR_FACTOR = 60;
+
+/** How many cycles take as long as a factorization. */
+function cyclesWorth({ panels }: Structure, matrix: SparseMatrix): number {
+  const operations = panels.reduce((sum, { width, height }) => sum + width * height ** 2, 0);
+  return Math.floor(operations / (CYCLE_OPERATIONS * matrix.columns.length));
+}
 
 function mayIterate({ size }: SparseMatrix, { layout, method }: SolverOptions): boolean {
   return layout !== undefined && (method ? method === "multigrid" : size > 10 * WIDE_SECTION);
@@ -50,10 +58,15 @@ class Solver implements SparseSolver {
     private readonly matrix: SparseMatrix,
     private readonly options: SolverOptions,
     private readonly resources: Omit<Resources, "structure">,
-    start: MultigridSolver | Structure,
+    { multigrid, structure }: { multigrid?: MultigridSolver; structure?: Structure },
   ) {
-    if (start instanceof MultigridSolver) this.multigrid = start;
-    else this.direct = new DirectSolver(matrix, options, { ...resources, structure: start });
+    if (!multigrid) {
+      this.direct = new DirectSolver(matrix, options, { ...resources, structure });
+      return;
+    }
+    this.multigrid = multigrid;
+    this.structure = structure;
+    if (structure) this.patience = Math.min(PATIENCE, cyclesWorth(structure, matrix));
   }
 
   get method(): "direct" | "multigrid" {
@@ -70,9 +83,7 @@ class Solver implements SparseSolver {
     const { matrix, options, resources } = this;
     const structure = this.structure ??= analyse(matrix, options.layout);
     const fits = factorBytes(structure, options.symmetric) <= MAX_FACTOR_BYTES;
-    const operations = structure.panels.reduce((sum, p) => sum + p.width * p.height ** 2, 0);
-    const worth = fits ? operations / (CYCLE_OPERATIONS * matrix.columns.length) : Infinity;
-    const patience = Math.min(Math.floor(worth), MAX_CYCLES);
+    const patience = Math.min(fits ? cyclesWorth(structure, matrix) : Infinity, MAX_CYCLES);
     if (error instanceof Stalled && patience > 2 * this.patience) {
       this.patience = patience;
       return;
@@ -131,13 +142,16 @@ export async function createSolver(
     ? Team.start(new URL("./job.ts", import.meta.url), memories, threads)
     : alone(memories);
   const iterate = blocks && (method || prefersMultigrid(matrix, layout!));
-  const slots = iterate ? nodalSlots(layout!) : undefined;
+  let slots = iterate ? nodalSlots(layout!) : undefined;
   const structure = slots ? undefined : analyse(matrix, layout);
+  // The best cut of a bracket or a frame goes through a thin leg, and says little of its joints.
+  const isDear = structure && cyclesWorth(structure, matrix) >= DEAR_FACTOR;
+  if (blocks && isDear && layout!.componentOf.includes(2)) slots = nodalSlots(layout!);
   const crew = await starting;
   const multigrid = slots && new MultigridSolver(
     matrix,
     { symmetric, slots, layout: layout! },
     new BlockSpace(blocks!, crew, slots.unknownAt.length / 3),
   );
-  return new Solver(matrix, options, { arena, crew }, multigrid ?? structure!);
+  return new Solver(matrix, options, { arena, crew }, { multigrid, structure });
 }

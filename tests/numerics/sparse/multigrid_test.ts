@@ -91,3 +91,10 @@ Deno.test("multigrid is chosen for a thick mesh and a factorization for a thin o
     assert.equal(solver.method, method);
   }
 });
+
+Deno.test("multigrid is chosen for thick parts that a thin neck joins", async () => {
+  const held = ([x, y, z]) => x === 0 || (x === 18 && Math.max(y, z) > 2);
+  const { matrix, layout } = elasticBox([35, 17, 17], { held });
+  using solver = await createSolver(matrix, { symmetric: true, layout });
+  assert.equal(solver.method, "multigrid");
+});

@@ -10,6 +10,12 @@ import type { Colouring, Curves, Figure } from "../../src/schema/figure.ts";
 
 type Geometry = Mesh | Pick<VoxelCell, "grid" | "size">;
 
+/** The nodes of a plane shape in their order round its edge. */
+export function outline(nodes: number[], corners: number): number[] {
+  if (nodes.length === corners) return nodes;
+  return nodes.slice(0, corners).flatMap((node, k) => [node, nodes[corners + k]]);
+}
+
 /** What can be seen of a mesh: its elements, or for a solid their faces that no other shares. */
 function visibleSides(mesh: Mesh): { nodes: number[]; element: number }[] {
   const { count, start, items, blockOf } = listElements(mesh);
@@ -18,7 +24,11 @@ function visibleSides(mesh: Mesh): { nodes: number[]; element: number }[] {
     const { dimension, corners, faces, faceShape } = SHAPES[mesh.blocks[blockOf[element]].shape];
     const node = (local: number): number => items[start[element] + local];
     if (dimension < 3) {
-      sides.set(element, { nodes: Array.from({ length: corners }, (_, k) => node(k)), element });
+      const all = [...items.subarray(start[element], start[element + 1])];
+      sides.set(element, {
+        nodes: dimension === 2 ? outline(all, corners) : all.slice(0, 2),
+        element,
+      });
     }
     for (const face of dimension === 3 ? faces : []) {
       const nodes = face.slice(0, SHAPES[faceShape!].corners).map(node);

@@ -6,13 +6,7 @@ import type { Mesh } from "../../src/geometry/mesh.ts";
 import { SHAPES } from "../../src/geometry/shapes.ts";
 import { listElements, Topology } from "../../src/geometry/topology.ts";
 import type { Figure, Polygons } from "../../src/schema/figure.ts";
-import { historyFigure, measureFigures, painter } from "./figures.ts";
-
-/** The nodes of a plane shape in their order round its edge. */
-function outline(nodes: number[], corners: number): number[] {
-  if (nodes.length === corners) return nodes;
-  return nodes.slice(0, corners).flatMap((node, k) => [node, nodes[corners + k]]);
-}
+import { historyFigure, measureFigures, outline, painter } from "./figures.ts";
 
 /** What can be seen of a mesh, with a point for each row of its recovered fields. */
 function recoveredSurface(mesh: Mesh): Pick<Polygons, "points" | "polygons"> {
@@ -43,8 +37,8 @@ function rowAt(mesh: Mesh, { position, region }: Stresses["peak"]): number {
   );
 }
 
-/** The last fields of a structure, on its deformed shape. */
-function fieldFigures(fields?: Fields, peak?: Stresses["peak"]): Figure[] {
+/** The last fields of a structure or a cell, on its deformed shape. */
+export function fieldFigures(fields?: Fields, peak?: Stresses["peak"]): Figure[] {
   const frame = fields?.frames.at(-1);
   if (!frame) return [];
   const coordinates = fields!.mesh.coordinates.map((x, at) => x + (frame.displacement?.[at] ?? 0));

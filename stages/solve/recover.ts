@@ -26,6 +26,7 @@ import { quantity, type Table, table, upstream } from "../../src/schema/fields.t
 import { defineStage } from "../../src/schema/stage.ts";
 import { trueMeasures } from "../_shared/along_path.ts";
 import { relativeError } from "../_shared/comparison.ts";
+import { fieldFigures } from "../_shared/solve_figures.ts";
 import { cellPath, likelyMaterials, warnIfCool } from "../_shared/sampled.ts";
 
 const mandel = (tensors: Float64Array, index = 0): Float64Array =>
@@ -219,4 +220,5 @@ export default defineStage({
       fields: { mesh, frames },
     };
   },
+  figures: ({ fields }) => fieldFigures(fields),
 });

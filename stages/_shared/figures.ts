@@ -10,10 +10,11 @@ import type { Colouring, Curves, Figure } from "../../src/schema/figure.ts";
 
 type Geometry = Mesh | Pick<VoxelCell, "grid" | "size">;
 
-/** The nodes of a plane shape in their order round its edge. */
-export function outline(nodes: number[], corners: number): number[] {
-  if (nodes.length === corners) return nodes;
-  return nodes.slice(0, corners).flatMap((node, k) => [node, nodes[corners + k]]);
+/** A plane element as convex polygons: with nodes on its sides, its middle and each corner. */
+function convexParts(nodes: number[], corners: number): number[][] {
+  if (nodes.length === corners) return [nodes];
+  const middles = nodes.slice(corners, 2 * corners);
+  return [middles, ...middles.map((middle, k) => [nodes[k], middle, middles.at(k - 1)!])];
 }
 
 /** What can be seen of a mesh: its elements, or for a solid their faces that no other shares. */
@@ -23,12 +24,10 @@ function visibleSides(mesh: Mesh): { nodes: number[]; element: number }[] {
   for (let element = 0; element < count; element++) {
     const { dimension, corners, faces, faceShape } = SHAPES[mesh.blocks[blockOf[element]].shape];
     const node = (local: number): number => items[start[element] + local];
-    if (dimension < 3) {
-      const all = [...items.subarray(start[element], start[element + 1])];
-      sides.set(element, {
-        nodes: dimension === 2 ? outline(all, corners) : all.slice(0, 2),
-        element,
-      });
+    if (dimension === 1) sides.set(element, { nodes: [node(0), node(1)], element });
+    if (dimension === 2) {
+      const parts = convexParts([...items.subarray(start[element], start[element + 1])], corners);
+      parts.forEach((nodes, part) => sides.set(8 * element + part, { nodes, element }));
     }
     for (const face of dimension === 3 ? faces : []) {
       const nodes = face.slice(0, SHAPES[faceShape!].corners).map(node);

@@ -6,7 +6,13 @@ import type { Mesh } from "../../src/geometry/mesh.ts";
 import { SHAPES } from "../../src/geometry/shapes.ts";
 import { listElements, Topology } from "../../src/geometry/topology.ts";
 import type { Figure, Polygons } from "../../src/schema/figure.ts";
-import { historyFigure, measureFigures, outline, painter } from "./figures.ts";
+import { historyFigure, measureFigures, painter } from "./figures.ts";
+
+/** The nodes of a plane shape in their order round its edge. */
+function outline(nodes: number[], corners: number): number[] {
+  if (nodes.length === corners) return nodes;
+  return nodes.slice(0, corners).flatMap((node, k) => [node, nodes[corners + k]]);
+}
 
 /** What can be seen of a mesh, with a point for each row of its recovered fields. */
 function recoveredSurface(mesh: Mesh): Pick<Polygons, "points" | "polygons"> {

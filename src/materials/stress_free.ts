@@ -26,12 +26,16 @@ const RELAXED = {
 
 const SETTINGS = { tolerance: 1e-11 };
 
+/** A law with its own iterations may be unable to do better than this. */
+const NOISE = 1e-7;
+
 class Relaxation implements NewtonProblem {
   private readonly local: Point;
   private readonly answer: Response;
   private readonly factors: { A: Float64Array; pivots: Int32Array };
   private readonly direction: Float64Array;
   private stepSize = Infinity;
+  private lastResidual = Infinity;
 
   constructor(private readonly inner: Material, private readonly free: readonly number[]) {
     this.local = createPoint(inner);
@@ -47,7 +51,9 @@ class Relaxation implements NewtonProblem {
     for (const i of free) residual = Math.max(residual, Math.abs(answer.stress[i]));
     // Where all stress vanishes, only the size of the correction shows convergence.
     const settled = this.stepSize <= 1e-13 * maxAbs(local.strain);
-    return residual === 0 || (settled && residual > 0) ? 0 : residual / this.stressScale();
+    if (residual === 0 || (settled && residual > 0)) return 0;
+    const relative = residual / this.stressScale();
+    return relative < NOISE && relative > this.lastResidual / 3 ? 0 : relative;
   }
 
   private stressScale(): number {
@@ -64,8 +70,9 @@ class Relaxation implements NewtonProblem {
     factorize(A, pivots, m);
   }
 
-  direct(): void {
+  direct(residual: number): void {
     const { free, direction } = this;
+    this.lastResidual = residual;
     this.factorize();
     for (let a = 0; a < free.length; a++) direction[a] = -this.answer.stress[free[a]];
     substitute(this.factors, direction, free.length);
@@ -86,7 +93,7 @@ class Relaxation implements NewtonProblem {
     local.strain.set(point.strain);
     for (let i = 0; i < own; i++) local.state[i] = point.state[i];
     for (let a = 0; a < m; a++) local.strain[free[a]] = point.state[own + a];
-    this.stepSize = Infinity;
+    this.stepSize = this.lastResidual = Infinity;
     newton(this, SETTINGS);
     response.stress.set(answer.stress);
     response.state.set(answer.state);

@@ -5,7 +5,7 @@ import type { Tables } from "./algebra.ts";
 import { NetworkBalance } from "./balance.ts";
 
 /** The relative modal force at which iteration stops. What remains is condensed into the stress. */
-export const TOLERANCE = 1e-6;
+export const TOLERANCE = 1e-8;
 
 /** What defines the law, besides the materials of its points. */
 export interface NetworkTables extends Tables {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Matrix, solve } from "ml-matrix";
+import { stressFreeAcross } from "../../../src/materials/stress_free.ts";
 import { Adjoint } from "../../../src/methods/network/adjoint.ts";
 import { replay } from "../../../src/methods/network/judge.ts";
 import { NetworkMaterial, TOLERANCE } from "../../../src/methods/network/model.ts";
@@ -188,6 +189,19 @@ Deno.test("a step of no strain after flow is elastic, so a structure can start t
     const again = respond(network, strain, { state });
     assertClose(again.tangent, elastic, 1e-12);
     assertClose(again.stress, stress, 10 * TOLERANCE);
+  }
+});
+
+Deno.test("a network in plane stress starts to unload, despite its own tolerance", async () => {
+  const random = seededRandom(6);
+  const tables = randomPoints(random, { count: 20, modes: 12 });
+  const network = new NetworkMaterial(tables, await materialsOf(tables, plastic));
+  const sheet = stressFreeAcross(network, 2);
+  for (let trial = 0; trial < 100; trial++) {
+    const strain = randomStrain(random, 0.08);
+    const { state } = respond(sheet, strain);
+    const { stress } = respond(sheet, strain, { state });
+    assert.ok(maxAbs(stress.subarray(2, 5)) < 1e-6 * maxAbs(stress));
   }
 });
 

@@ -11,6 +11,8 @@ stages:
     with:
       arrangement: random
       fraction: 0.4
+      gap: 0.1
+      smooth: true
       count: =fibres
       seed: =seed
       grid: [=16 * sqrt(fibres), =16 * sqrt(fibres)]

@@ -15,7 +15,11 @@ params: # override one with --set fraction=0.4
 stages:
   cell:
     uses: cell/fibres
-    with: { fraction: =fraction, grid: [16, 16] } # "=" starts an expression
+    with:
+      fraction: =fraction # "=" starts an expression
+      axis: x # the fibres' direction, so that E1 is along them
+      grid: [16, 16]
+      smooth: true # voxels on an interface hold both phases
 
   stiffness:
     uses: precompute/stiffness
@@ -25,7 +29,7 @@ stages:
     uses: solve/point
     with:
       material: { law: full-field, cell: =cell, phases: =phases }
-      path: [{ to: { e11: 0.01 }, steps: 10 }] # the other stresses stay zero
+      path: [{ to: { e22: 0.01 }, steps: 10 }] # the other stresses stay zero
 
 # Remove the "#" from these lines to study three fibre fractions:
 # sweep:

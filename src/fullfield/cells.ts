@@ -10,6 +10,7 @@ import type { LinearCell } from "./linear_cell.ts";
 import type { NonlinearSettings } from "./nonlinear_cell.ts";
 import type { ResolvedCell } from "./resolved_cell.ts";
 import { type CellChoices, type CellSettings, meshSettings, needsMesh } from "./settings.ts";
+import { chooseElements, type Discretization } from "./unlocked.ts";
 
 /** A cell with a constant stiffness in each region. Its fields are by voxel or by element. */
 export type AnyLinearCell =
@@ -30,12 +31,13 @@ export async function createLinearCell(
   return LinearCell.create(cell as VoxelCell, matrices, settings);
 }
 
-/** The cell with any laws. */
+/** The cell with any laws. Unless the settings name its elements, they are chosen from the laws. */
 export async function createNonlinearCell(
   cell: Cell,
   phases: Record<string, MaterialSpec>,
-  settings: NonlinearSettings & CellChoices,
+  given: Omit<NonlinearSettings, "element"> & Partial<Discretization> & CellChoices,
 ): Promise<ResolvedCell> {
+  const settings = { ...given, ...await chooseElements({ ...given, cell, phases }) };
   if (needsMesh(cell, settings)) {
     const { MeshCell } = await import("./mesh/nonlinear_cell.ts");
     const { kinematics, tangents } = settings;

@@ -2,12 +2,14 @@
 import { apply, maxAbs, order } from "../numerics/dense.ts";
 import { Team } from "../numerics/team.ts";
 import { Arena } from "../numerics/wasm.ts";
+import { laminates, type LinearPart } from "./laminate/linear.ts";
+import { type Treated, treated } from "./laminate/treatment.ts";
 import { type CellSettings, DEFAULT_TOLERANCE, requireSolid } from "./settings.ts";
 import { Krylov } from "./voxel/krylov.ts";
 import { createLayout, Source, type VoxelGrid } from "./voxel/layout.ts";
 import { balancedRatio, contrast } from "./voxel/reference.ts";
 import { setLanes, VoxelSystem } from "./voxel/system.ts";
-import { isSymmetric, storeLameConstants, storeTangents } from "./voxel/tangents.ts";
+import { isSymmetric, storeLameConstants, storeOnePoint, storeTangents } from "./voxel/tangents.ts";
 import { createWorkspace, padLabels } from "./voxel/workspace.ts";
 
 /** How a linear cell is solved. */
@@ -45,6 +47,7 @@ export class LinearCell implements Disposable {
     private readonly matrices: readonly Float64Array[],
     private readonly regionStress: Float64Array,
     private readonly settings: Pick<LinearSettings, "tolerance" | "fields">,
+    private readonly smooth?: { mixed: Treated; parts: LinearPart[] },
   ) {
     this.krylov = new Krylov(system);
     this.strain = new Float64Array(system.layout.strains);
@@ -74,21 +77,32 @@ export class LinearCell implements Disposable {
     const strains = order(matrices[0]);
     const layout = createLayout(cell, element, { strains, packed: matrices.every(isSymmetric) });
     const arena = new Arena();
-    const regionStress = arena.allocate(Float64Array, 2 * strains * (matrices.length + 1));
+    const voxels = treated(cell, matrices);
+    const smooth = voxels &&
+      { mixed: voxels, parts: laminates(voxels, matrices.map((matrix) => ({ matrix }))) };
+    const mixed = smooth?.parts.map(({ matrix }) => matrix) ?? [];
+    const regions = matrices.length + mixed.length;
+    const regionStress = arena.allocate(Float64Array, 2 * strains * (regions + 1));
+    const lame = element === "spectral" ? 0 : storeLameConstants(arena, matrices, mixed.length);
     const coefficients = {
-      table: storeTangents(arena, layout, matrices),
-      lame: element === "spectral" ? 0 : storeLameConstants(arena, matrices),
+      table: storeTangents(arena, layout, [
+        ...matrices.map((C) => (lame ? undefined : C)),
+        ...mixed,
+      ]),
+      lame,
+      firstMixed: mixed.length > 0 ? matrices.length : 0,
+      onePoint: storeOnePoint(arena, matrices.length, voxels),
       regionStress: regionStress.byteOffset,
       blocks: 0,
       singleTable: 0,
       field: 0,
     };
     const size = Math.min(threads, Math.floor(cell.labels.length / VOXELS_PER_THREAD) || 1);
-    const labels = padLabels(arena, cell, matrices.length);
+    const labels = padLabels(arena, cell, regions);
     const workspace = createWorkspace(arena, { layout, labels, coefficients }, size);
     const team = await Team.start(new URL("./voxel/job.ts", import.meta.url), workspace, size);
     const system = new VoxelSystem(arena, workspace, team);
-    return new LinearCell(system, matrices, regionStress, { tolerance, fields });
+    return new LinearCell(system, matrices, regionStress, { tolerance, fields }, smooth);
   }
 
   /** Krylov iterations so far, over all solves. */
@@ -102,7 +116,7 @@ export class LinearCell implements Disposable {
     const [elastic, stress] = [new Float64Array(n), new Float64Array(n)];
     let [reach, softest, most] = [0, Infinity, 0];
     for (let i = 0; i < n; i++) this.strain[i] = strain?.[i] ?? 0;
-    this.matrices.forEach((C, region) => {
+    const parts = this.matrices.map((C, region) => {
       for (let i = 0; i < n; i++) {
         elastic[i] = this.strain[i] - (eigenstrains?.[n * region + i] ?? 0);
       }
@@ -110,6 +124,13 @@ export class LinearCell implements Disposable {
       reach = Math.max(reach, maxAbs(elastic));
       softest = Math.min(softest, this.moduli[region] || Infinity);
       most = Math.max(most, maxAbs(stress));
+      return { matrix: C, stress: stress.slice() };
+    });
+    const { smooth } = this;
+    const mixed = smooth && eigenstrains ? laminates(smooth.mixed, parts) : smooth?.parts;
+    mixed?.forEach((part, m) => {
+      const own = part.stress ?? apply(stress, part.matrix, this.strain);
+      setLanes(this.regionStress, own, 2 * n * (parts.length + m));
     });
     return { least: Math.min(softest * reach || 0, most), most };
   }

@@ -1,17 +1,20 @@
 /** A voxel cell of any laws, solved by an inexact Newton–Krylov method. */
 import type { VoxelCell } from "../geometry/voxel_cell.ts";
+import type { VolumeConstraint } from "../materials/locking.ts";
 import { createPoint, type Kinematics } from "../materials/material.ts";
 import type { MaterialSpec } from "../materials/spec.ts";
 import type { Load } from "../materials/specimen.ts";
 import { addScaled, dot, maxAbs, norm } from "../numerics/dense.ts";
 import { SolverFailure } from "../numerics/failure.ts";
 import { newton } from "../numerics/newton.ts";
+import { InputError } from "../schema/errors.ts";
 import type { LocalFields, ResolvedCell } from "./resolved_cell.ts";
 import { type CellSettings, requireElementFor } from "./settings.ts";
+import { Volume } from "./voxel/f_bar.ts";
 import { GaussPoints } from "./voxel/gauss_points.ts";
 import { HomogenizedTangent } from "./voxel/homogenized_tangent.ts";
 import { Krylov } from "./voxel/krylov.ts";
-import { Source } from "./voxel/layout.ts";
+import { couplingVectors, Source } from "./voxel/layout.ts";
 import type { VoxelSystem } from "./voxel/system.ts";
 
 /** How a nonlinear cell is solved. */
@@ -24,6 +27,19 @@ export interface NonlinearSettings extends CellSettings {
    * it. The whole mean strain must then be prescribed.
    */
   fixedPoint?: number;
+  /** Why the phases keep their volume, if they do. */
+  constraint?: VolumeConstraint | false;
+}
+
+/** One-point voxels of rubber have lost their stability, which no smaller step restores. */
+export class HourglassInstability extends InputError {
+  constructor() {
+    super(
+      "is hex8-reduced, whose voxels buckle in a nearly incompressible phase at this strain; " +
+        "remove it, or use hex8-fbar",
+      ["element"],
+    );
+  }
 }
 
 /** A voxel cell, whose law can also be linearized along single directions. */
@@ -40,6 +56,9 @@ const PREDICTION = 1e-4;
 const CURVATURE = 5;
 const MAX_ITERATIONS = 5000;
 const MAX_FIXED_POINT = 20000;
+
+/** One-point voxels that meet negative stiffness get this many iterations to finish a step. */
+const PATIENCE = 1500;
 
 /** Forces this small beside stiffness times strain are rounding error. */
 const ROUNDING = 1e-14;
@@ -68,6 +87,7 @@ class NonlinearCell implements LinearizableCell {
   private readonly direction: Configuration;
   /** The state vector holds these, and then the points' history. */
   private readonly history: Float64Array[];
+  private readonly isFBar: boolean;
   private hasTangents = false;
   private readonly tangent: HomogenizedTangent;
 
@@ -85,6 +105,7 @@ class NonlinearCell implements LinearizableCell {
     });
     this.kinematics = settings.kinematics;
     this.symmetric = system.layout.packed;
+    this.isFBar = couplingVectors(system.layout) > 0;
     this.krylov = new Krylov(system);
     const limits = {
       tolerance: settings.tolerance,
@@ -123,8 +144,9 @@ class NonlinearCell implements LinearizableCell {
 
   private solve(load: Load, needsTangents: boolean): void {
     const { fixedPoint = 0 } = this.settings;
-    this.predict(load);
-    if (!(fixedPoint > 0 && this.iterate(load, fixedPoint))) this.balance(load);
+    const volume = this.predict(load);
+    if (fixedPoint === 0) this.balance(load, volume);
+    else if (!this.iterate(load, fixedPoint)) this.balance(load, Volume.exact);
     if (needsTangents && !this.hasTangents) this.evaluate(load, true);
   }
 
@@ -165,10 +187,10 @@ class NonlinearCell implements LinearizableCell {
   }
 
   /** Updates the points at the trial configuration, and finds its unbalanced forces. */
-  private evaluate(load: Load, needsTangent: boolean): void {
+  private evaluate(load: Load, needsTangent: boolean, volume: number = Volume.exact): void {
     const { system, trial, direction } = this;
     system.setMacroStrain(trial.strain);
-    this.points.evaluate(trial.u, load, needsTangent);
+    this.points.evaluate(trial.u, load, { needsTangent, volume });
     this.hasTangents = needsTangent;
     system.sweep(Source.field, system.workspace.r);
     trial.stress.set(system.meanStress);
@@ -201,8 +223,9 @@ class NonlinearCell implements LinearizableCell {
   /**
    * Finds a first guess. A step in the direction of the last one continues it; any other is
    * linearized about the committed state.
+   * @returns The `Volume` that suits the guess.
    */
-  private predict(load: Load): void {
+  private predict(load: Load): number {
     const { committed, lastStep, trial, system: { kernel, workspace: { q, r } } } = this;
     const { free, values } = load;
     const inStrainUnits = ({ strain, stress }: Configuration): Float64Array =>
@@ -213,7 +236,13 @@ class NonlinearCell implements LinearizableCell {
     const ratio = dot(change, last) / dot(last, last);
     trial.u.set(committed.u);
     trial.strain.set(committed.strain);
+    let volume: number = Volume.exact;
     if (ratio < 3 && dot(change, last) > 0.95 * norm(change) * norm(last)) {
+      if (this.isFBar) {
+        this.system.setMacroStrain(trial.strain);
+        this.points.evaluate(trial.u, load, { needsTangent: false, volume: Volume.noted });
+        volume = Volume.held;
+      }
       this.move(ratio, lastStep);
     } else if (change.some((value, i) => !free[i] && value !== 0)) {
       this.evaluate(load, true);
@@ -223,36 +252,51 @@ class NonlinearCell implements LinearizableCell {
       const least = ROUNDING * this.points.modulus * (maxAbs(trial.strain) + maxAbs(imposed));
       this.direct(free, (initial) => Math.max(PREDICTION * initial, least));
       this.move(1, this.direction);
+      if (this.isFBar) volume = Volume.linearized;
     }
     trial.strain.set(values.map((value, i) => (free[i] ? trial.strain[i] : value)));
+    return volume;
   }
 
   /** Iterates until no unbalanced force is above the tolerance times the largest local stress. */
-  private balance(load: Load): void {
+  private balance(load: Load, volume: number): void {
     const { points, direction, system: { kernel, workspace: { r } } } = this;
-    const { tolerance } = this.settings;
+    const { tolerance, element, constraint } = this.settings;
     const reach = Math.max(maxAbs(this.trial.strain), maxAbs(this.strain));
     let first: { size: number; rounding: number } | undefined;
     let allowed = 0;
     let finishing = false;
+    const { iterations, unstable } = this.krylov;
+    const mayBuckle = element === "hex8-reduced" && constraint === "elastic" &&
+      this.kinematics === "finite";
+    const evaluate = (): number => {
+      // Close to the solution the tangents hardly change, and probably are not needed again.
+      if (finishing) volume = Volume.exact;
+      this.evaluate(load, !finishing, volume);
+      const nodal = kernel.dot(r.byteOffset, r.byteOffset, r.length) / this.system.voxels;
+      const size = Math.sqrt(nodal + dot(direction.stress, direction.stress));
+      if (!Number.isFinite(size + maxAbs(this.trial.stress))) {
+        throw new SolverFailure("a law returned a stress that is not a number");
+      }
+      first ??= {
+        size,
+        rounding: ROUNDING * Math.max(points.modulus * reach, points.largestStress),
+      };
+      allowed = Math.max(tolerance * points.largestStress, first.rounding);
+      const largest = Math.max(kernel.largest(r.byteOffset, r.length), maxAbs(direction.stress));
+      if (largest > allowed) return tolerance + size / first.size;
+      if (volume === Volume.exact) return 0;
+      volume = Volume.exact;
+      return evaluate();
+    };
     newton({
-      evaluate: () => {
-        // Close to the solution the tangents hardly change, and probably are not needed again.
-        this.evaluate(load, !finishing);
-        const nodal = kernel.dot(r.byteOffset, r.byteOffset, r.length) / this.system.voxels;
-        const size = Math.sqrt(nodal + dot(direction.stress, direction.stress));
-        if (!Number.isFinite(size + maxAbs(this.trial.stress))) {
-          throw new SolverFailure("a law returned a stress that is not a number");
-        }
-        first ??= {
-          size,
-          rounding: ROUNDING * Math.max(points.modulus * reach, points.largestStress),
-        };
-        allowed = Math.max(tolerance * points.largestStress, first.rounding);
-        const largest = Math.max(kernel.largest(r.byteOffset, r.length), maxAbs(direction.stress));
-        return largest <= allowed ? 0 : tolerance + size / first.size;
-      },
+      evaluate,
       direct: () => {
+        const isStalled = this.krylov.iterations > iterations + PATIENCE;
+        if (mayBuckle && isStalled && this.krylov.unstable > unstable) {
+          throw new HourglassInstability();
+        }
+        if (this.isFBar) volume = Volume.linearized;
         const mayFinish = !finishing;
         this.direct(load.free, (initial) => {
           const useful = initial * Math.min(FORCING, CURVATURE * initial / points.largestStress);
@@ -295,11 +339,17 @@ class NonlinearCell implements LinearizableCell {
       points.measure(name, points.committed, values);
       return [name, values];
     });
-    return {
-      strain: system.strainField(new Float64Array(stress.length), this.committed.u, this.strain),
-      stress,
-      measures: Object.fromEntries(measures),
-    };
+    const strain = system.strainField(
+      new Float64Array(stress.length),
+      this.committed.u,
+      this.strain,
+    );
+    const layers = points.layerFields({ strain, stress });
+    return { strain, stress, measures: Object.fromEntries(measures), ...layers && { layers } };
+  }
+
+  pressureSwing(): number {
+    return this.points.pressureSwing();
   }
 
   fluctuation(): Float64Array {

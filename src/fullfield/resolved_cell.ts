@@ -7,6 +7,8 @@ export interface LocalFields {
   strain: Float64Array;
   stress: Float64Array;
   measures: Record<string, Float64Array>;
+  /** In a smooth cell, the same over each layer of its mixed voxels. */
+  layers?: Pick<LocalFields, "strain" | "stress">;
 }
 
 /** A periodic cell of any laws. All of its history fits in one vector. */
@@ -26,6 +28,11 @@ export interface ResolvedCell extends Specimen, Disposable {
   advance(load: Load, tangent?: Float64Array): void;
   /** The fields after the last step. */
   fields(): LocalFields;
+  /**
+   * On voxels, how far the pressure after the last step strays from each one's mean, over the
+   * deviatoric stress. Voxels that lock make it swing.
+   */
+  pressureSwing?(): number;
   /**
    * The fluctuation of each node of `cellMesh` after the last step, along x, y and z. On voxels it
    * means nothing within a void, nor for Fourier series.

@@ -7,7 +7,7 @@ import { InputError } from "../schema/errors.ts";
 import { number } from "../schema/fields.ts";
 
 /** The ways to discretize a voxel cell. */
-export const ELEMENTS = ["hex8", "hex8-bbar", "hex8-reduced", "spectral"] as const;
+export const ELEMENTS = ["hex8", "hex8-bbar", "hex8-fbar", "hex8-reduced", "spectral"] as const;
 
 /** One of those. */
 export type Element = typeof ELEMENTS[number];
@@ -16,10 +16,10 @@ export type Element = typeof ELEMENTS[number];
 export const DEFAULT_TOLERANCE = 1e-8;
 
 /** The input `element`. */
-export function element(): z.ZodType<Element> {
-  return z.enum(ELEMENTS).default("hex8").describe(
-    "The discretization: trilinear voxels with full, B-bar or one-point integration, or Fourier " +
-      "series.",
+export function element(): z.ZodType<Element | undefined> {
+  return z.enum(ELEMENTS).optional().describe(
+    "Trilinear voxels with full, B-bar, F-bar or one-point integration, or Fourier series. By " +
+      "default hex8, or if a phase can lock that, hex8-bbar, or at finite strain hex8-fbar.",
   );
 }
 
@@ -38,7 +38,7 @@ export interface CellSettings {
 }
 
 /** Refuses Fourier series for a cell with voids, in which they have no unique solution. */
-export function requireSolid(element: Element, hasVoid: boolean): void {
+export function requireSolid(element: Element | undefined, hasVoid: boolean): void {
   if (element !== "spectral" || !hasVoid) return;
   throw new InputError(
     "is spectral, which does not converge in a cell with a void or a perfect insulator; use hex8",
@@ -47,10 +47,10 @@ export function requireSolid(element: Element, hasVoid: boolean): void {
 }
 
 /** Refuses an element that cannot represent the kinematics. */
-export function requireElementFor(kinematics: Kinematics, element: Element): void {
+export function requireElementFor(kinematics: Kinematics, element?: Element): void {
   if (kinematics === "small" || element !== "hex8-bbar") return;
   throw new InputError(
-    "is hex8-bbar, which is for small strain only; at finite strain hex8-reduced avoids locking",
+    "is hex8-bbar, which is for small strain only; at finite strain use hex8-fbar",
     ["element"],
   );
 }
@@ -67,7 +67,9 @@ export const meshCellInputs = {
       "traction; with taylor the whole cell strains uniformly.",
   ),
   integration: z.enum(["full", "bbar", "fbar", "reduced"]).optional()
-    .describe("For a mesh cell, how its elements are integrated; full by default."),
+    .describe(
+      "For a mesh cell, how its elements are integrated; by default so that they do not lock.",
+    ),
 };
 
 /** What those inputs choose. */
@@ -79,7 +81,12 @@ export interface CellChoices {
 /** How a cell is solved on a mesh. */
 export type MeshSettings = Required<CellChoices> & Omit<CellSettings, "element">;
 
-const INTEGRATIONS = { "hex8": "full", "hex8-bbar": "bbar", "hex8-reduced": "reduced" } as const;
+const INTEGRATIONS = {
+  "hex8": "full",
+  "hex8-bbar": "bbar",
+  "hex8-fbar": "fbar",
+  "hex8-reduced": "reduced",
+} as const;
 
 /** Whether the mesh solver is needed: the voxel solver is for periodic voxel cells. */
 export function needsMesh(cell: Cell, { boundary = "periodic" }: CellChoices): boolean {
@@ -94,8 +101,8 @@ export function meshSettings(settings: CellSettings & CellChoices): MeshSettings
 }
 
 /** Refuses choices that do not apply to the kind of cell. */
-export function requireChoicesFit(cell: Cell, choices: CellChoices & { element: Element }): void {
-  const { element, integration } = choices;
+export function requireChoicesFit(cell: Cell, choices: CellChoices & { element?: Element }): void {
+  const { element = "hex8", integration } = choices;
   if (isMeshCell(cell)) {
     if (element === "hex8") {
       return requireIntegration(cell.blocks, integration ?? "full", "integration");
@@ -104,6 +111,11 @@ export function requireChoicesFit(cell: Cell, choices: CellChoices & { element: 
   }
   if (integration) {
     throw new InputError("is for mesh cells; for voxels, set element instead", ["integration"]);
+  }
+  if (cell.mixed && needsMesh(cell, choices)) {
+    throw new InputError("must be periodic for a smooth cell; remove it, or the cell's smooth", [
+      "boundary",
+    ]);
   }
   if (element === "spectral" && needsMesh(cell, choices)) {
     throw new InputError("is spectral, which is always periodic; choose hex8", ["element"]);

@@ -3,7 +3,7 @@ import { z } from "../schema/zod.ts";
 import { upstream } from "../schema/fields.ts";
 import { mappedMesh } from "./mapped_mesh.ts";
 import { type Mesh, meshSchema } from "./mesh.ts";
-import { type VoxelCell, voxelCellSchema } from "./voxel_cell.ts";
+import { cellInput, type VoxelCell, voxelCellSchema } from "./voxel_cell.ts";
 
 /** A mesh that fills its bounding box, but for pores. Regions of one name are one phase. */
 export type MeshedCell = Mesh & Pick<VoxelCell, "phases" | "phaseOf">;
@@ -17,10 +17,11 @@ function withPhases(mesh: Mesh): MeshedCell {
   return { ...mesh, sets: {}, phases, phaseOf };
 }
 
-/** An input that takes a voxel cell or a mesh cell. */
-export function anyCell(): z.ZodType<Cell> {
+/** An input that takes a voxel cell or a mesh cell, and a smooth one only if the options say so. */
+export function anyCell({ smooth = false } = {}): z.ZodType<Cell> {
   const either = z.union([voxelCellSchema, meshSchema.transform(withPhases)]);
-  return upstream<Cell>("a cell, such as =cell for a cell/… stage", either)
+  const what = "a cell, such as =cell for a cell/… stage";
+  return cellInput(upstream<Cell>(what, either), { what, smooth })
     .describe("The unit cell: voxels, or a mesh whose regions are the phases.");
 }
 

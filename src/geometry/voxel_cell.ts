@@ -11,6 +11,21 @@ const BYTES_PER_VOXEL = 120;
 
 const triple = z.tuple([z.number(), z.number(), z.number()]);
 
+/** The voxels of a smooth cell that an interface crosses. Each is a laminate of flat layers. */
+const mixedVoxels = z.object({
+  /** The label of each is the region of its thickest layer. */
+  voxels: typedArray(Uint32Array),
+  /** The unit normal of each one's layers. */
+  normals: typedArray(Float64Array),
+  /** Where each one's layers start in `regions` and `shares`, and where the last one's end. */
+  starts: typedArray(Uint32Array),
+  regions: typedArray(Uint32Array),
+  shares: typedArray(Float64Array),
+});
+
+/** Those voxels. */
+export type MixedVoxels = z.output<typeof mixedVoxels>;
+
 const fields = {
   /** Voxels along x, y and z. A 2D cell has one along z. */
   grid: triple,
@@ -22,6 +37,7 @@ const fields = {
   phaseOf: typedArray(Uint32Array),
   /** A row-major rotation for each region, applied after its material's own orientation. */
   rotations: typedArray(Float64Array).optional(),
+  mixed: mixedVoxels.optional(),
 };
 
 /** A voxel cell. */
@@ -30,10 +46,35 @@ export type VoxelCell = z.output<z.ZodObject<typeof fields>>;
 /** The schema of a voxel cell, which drops the other outputs of the stage that made it. */
 export const voxelCellSchema: z.ZodType<VoxelCell> = z.object(fields);
 
-/** An input that takes a voxel cell. */
-export function voxelCell(): z.ZodType<VoxelCell> {
-  return upstream("a voxel cell, such as =cell for a cell/… stage", voxelCellSchema)
-    .describe("The unit cell.");
+/** Refuses a smooth cell, for a stage or law that needs one material in each voxel. */
+export function requireWholeVoxels<T extends object>(cell: T): T {
+  if (!("mixed" in cell && cell.mixed)) return cell;
+  throw new InputError(
+    "is smooth, but this needs one material in each voxel; give it a cell made without smooth",
+  );
+}
+
+/** An input that takes a voxel cell, and a smooth one only if the options say so. */
+export function voxelCell({ smooth = false } = {}): z.ZodType<VoxelCell> {
+  const what = "a voxel cell, such as =cell for a cell/… stage";
+  return cellInput(upstream(what, voxelCellSchema), { what, smooth }).describe("The unit cell.");
+}
+
+/** Makes an input of some kind of cell refuse a smooth one, unless it can take that. */
+export function cellInput<T extends object>(
+  input: z.ZodType<T>,
+  { what, smooth }: { what: string; smooth: boolean },
+): z.ZodType<T> {
+  if (smooth) return input;
+  return input.transform(checked(requireWholeVoxels<T>)).meta({ kind: "upstream", what });
+}
+
+/** The input `smooth` of a stage that makes a voxel cell. */
+export function smoothInput(): z.ZodType<boolean> {
+  return z.boolean().default(false).describe(
+    "Makes each voxel on an interface a laminate of its phases, so that fractions are exact and " +
+      "a coarser grid will do.",
+  );
 }
 
 /** The outputs of a stage that makes a voxel cell. */
@@ -76,9 +117,11 @@ export function createLabels(voxels: number, regions: number): VoxelCell["labels
 }
 
 /** The volume fraction of each region. */
-export function regionFractions({ labels, phaseOf }: VoxelCell): Float64Array {
+export function regionFractions({ labels, phaseOf, mixed }: VoxelCell): Float64Array {
   const counts = new Float64Array(phaseOf.length);
   for (let voxel = 0; voxel < labels.length; voxel++) counts[labels[voxel]]++;
+  mixed?.voxels.forEach((voxel) => counts[labels[voxel]]--);
+  mixed?.regions.forEach((region, at) => counts[region] += mixed.shares[at]);
   return counts.map((count) => count / labels.length);
 }
 
@@ -95,8 +138,35 @@ export function finishCell(
 /** A stage's outline: one voxel, with the phase names and dimension of the real cell. */
 export function outlineCell(
   phases: string[],
-  { grid, size }: Pick<VoxelCell, "grid" | "size">,
+  { grid, size, smooth }: Pick<VoxelCell, "grid" | "size"> & { smooth?: boolean },
 ): z.output<typeof voxelCellOutputs> {
   const depth = Math.min(grid[2], 2);
-  return finishCell({ grid: [1, 1, depth], size, phases, labels: new Uint8Array(depth) });
+  const [indices, doubles] = [new Uint32Array(), new Float64Array()];
+  const mixed = {
+    voxels: indices,
+    normals: doubles,
+    starts: indices,
+    regions: indices,
+    shares: doubles,
+  };
+  const labels = new Uint8Array(depth);
+  return finishCell({ grid: [1, 1, depth], size, phases, labels, ...smooth && { mixed } });
+}
+
+/** The share of each voxel that the marked regions take. */
+export function fillOf(
+  { labels, mixed }: Pick<VoxelCell, "labels" | "mixed">,
+  isMarked: readonly boolean[],
+): Float32Array {
+  const fill = new Float32Array(labels.length);
+  const marks = Uint8Array.from(isMarked, Number);
+  for (let voxel = 0; voxel < fill.length; voxel++) fill[voxel] = marks[labels[voxel]];
+  mixed?.voxels.forEach((voxel, m) => {
+    let sum = 0;
+    for (let at = mixed.starts[m]; at < mixed.starts[m + 1]; at++) {
+      sum += marks[mixed.regions[at]] * mixed.shares[at];
+    }
+    fill[voxel] = sum;
+  });
+  return fill;
 }

@@ -9,7 +9,11 @@ import { quantity } from "../../src/schema/fields.ts";
 
 /** Checks that the phases suit the cell and the element. */
 export function checkPhases(
-  { cell, phases, element }: { cell: Cell; phases: Record<string, MaterialSpec>; element: Element },
+  { cell, phases, element }: {
+    cell: Cell;
+    phases: Record<string, MaterialSpec>;
+    element?: Element;
+  },
 ): void {
   requireSolid(element, inPhaseOrder(cell.phases, phases).some(({ $law }) => $law === "void"));
 }

@@ -5,7 +5,7 @@ import { highestRows, pickRows, regionNodes, splitMesh } from "../../src/fem/reg
 import type { NamedArray } from "../../src/formats/vtk/writer.ts";
 import { type Mesh, meshSchema } from "../../src/geometry/mesh.ts";
 import { listElements } from "../../src/geometry/topology.ts";
-import { type VoxelCell, voxelCellSchema } from "../../src/geometry/voxel_cell.ts";
+import { fillOf, type VoxelCell, voxelCellSchema } from "../../src/geometry/voxel_cell.ts";
 import { InputError } from "../../src/schema/errors.ts";
 import { typedArray, upstream } from "../../src/schema/fields.ts";
 
@@ -80,7 +80,10 @@ function regionsOf(geometry: VoxelCell | Mesh): VoxelCell["labels"] {
   return all;
 }
 
-/** The phases' names, and the arrays `phase` and, if a phase has several regions, `region`. */
+/**
+ * The phases' names, and the arrays `phase` and, if a phase has several regions, `region`. A smooth
+ * cell adds each phase's share of the voxels, as `fraction0` and so on.
+ */
 export function labelArrays(
   geometry: VoxelCell | Mesh,
 ): { phases: string[]; arrays: NamedArray[] } {
@@ -94,7 +97,11 @@ export function labelArrays(
   const values = (phases.length > names.length ? new Uint32Array(regions) : regions)
     .map((region) => phaseOf[region]);
   const more = names.length > phases.length ? [{ name: "region", values: regions }] : [];
-  return { phases, arrays: [{ name: "phase", values }, ...more] };
+  const fractions = !("mixed" in geometry && geometry.mixed) ? [] : phases.map((_, phase) => ({
+    name: `fraction${phase}`,
+    values: Float64Array.from(fillOf(geometry, phaseOf.map((own) => own === phase))),
+  }));
+  return { phases, arrays: [{ name: "phase", values }, ...more, ...fractions] };
 }
 
 function named(fields: Record<string, Float64Array>, count: number): NamedArray[] {

@@ -47,6 +47,10 @@ export const cellInputs = z.strictObject({
     .describe("The voxels to keep, such as { x: [10, 74] }: from 0, and without the last."),
   downsample: z.int().min(1).max(64).optional()
     .describe("Merges this many voxels along each axis, by their mean grey or commonest label."),
+  smooth: z.boolean().optional().describe(
+    "With downsample: makes each merged voxel a laminate of the phases in it, which keeps their " +
+      "fractions.",
+  ),
   size: sizeInput().optional().describe(
     "Edge lengths after cropping. By default a VTK file's own; otherwise voxels are cubes and x " +
       "is 1 long.",
@@ -76,6 +80,7 @@ export const VOXEL_INPUTS: (keyof CellInputs)[] = [
   "porosity",
   "crop",
   "downsample",
+  "smooth",
   "size",
   "voxelSize",
 ];
@@ -108,6 +113,9 @@ export function checkedFormat(given: CellInputs): Format | "raw" {
   refuseUnused(given, UNUSED[format], file.name);
   if (given.threshold && given.porosity) {
     throw new InputError("has no effect beside threshold; remove one of them", ["porosity"]);
+  }
+  if (given.smooth && (given.downsample ?? 1) === 1) {
+    throw new InputError("has no effect without downsample; add that or remove this", ["smooth"]);
   }
   const [sizing, second] = (["size", "voxelSize", "scale"] as const).filter((key) => given[key]);
   if (second) throw new InputError(`has no effect beside ${sizing}; remove one of them`, [second]);

@@ -8,10 +8,13 @@ import {
 } from "../../src/geometry/cells/arrangements.ts";
 import type { Particles } from "../../src/geometry/cells/packing.ts";
 import { labelOriented } from "../../src/geometry/cells/particle_cell.ts";
+import { spanningVoxels } from "../../src/geometry/resolution.ts";
 import {
   gridInput,
   outlineCell,
   sizeInput,
+  smoothInput,
+  type VoxelCell,
   voxelCellOutputs,
 } from "../../src/geometry/voxel_cell.ts";
 import { InputError } from "../../src/schema/errors.ts";
@@ -117,6 +120,20 @@ export function warnIfThin(grid: number[], particles: Particles, context: StageC
   context.warn(`each particle is only ${+across.toPrecision(2)} voxels across; use a finer grid`);
 }
 
+/** Warns of separate particles that the grid joins into chains, along the first `dimension` axes. */
+export function warnIfJoined(
+  { grid, labels }: Pick<VoxelCell, "grid" | "labels">,
+  dimension: number,
+  context: StageContext,
+): void {
+  const spanning = spanningVoxels(grid, labels, "corner");
+  if (!spanning.slice(0, dimension).some(Boolean)) return;
+  context.warn(
+    "the gaps between particles are too thin for the grid, which joins them into chains across " +
+      "the cell; use a finer grid, or a wider gap",
+  );
+}
+
 /** The stage for long or flat particles that make up the phase `phase`. */
 export function elongatedStage(
   body: Elongation["body"],
@@ -133,6 +150,7 @@ export function elongatedStage(
       z.enum(["random", "planar"]),
       z.array(z.number()).length(3).refine((v) => Math.hypot(...v) > 0, "must not be zero"),
     ]).default("random").describe("The axes: random, random in the x–y plane, or one vector."),
+    smooth: smoothInput(),
   });
   const phases = ["matrix", phase];
   const dimensionOf = (grid: number[]): 2 | 3 => grid[2] === 1 ? 2 : 3;
@@ -162,8 +180,9 @@ export function elongatedStage(
       const request = completed({ ...given, arrangement: "random" });
       const particles = arrange(request, dimensionOf(grid), { body, aspect, direction });
       warnIfThin(grid, particles, context);
-      const regions = labelOriented(grid, particles, given.fraction);
+      const regions = labelOriented(grid, particles, given);
       const parts = { grid, size: given.size, phases, ...regions };
+      warnIfJoined(parts, particles.dimension, context);
       const { radius, centres } = describeParticles(particles, given);
       return {
         ...finishGenerated(parts, { [phase]: given.fraction }, context),

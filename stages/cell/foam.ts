@@ -1,10 +1,12 @@
+import { mixLowest } from "../../src/geometry/smooth/bodies.ts";
 import {
   gridInput,
   outlineCell,
   sizeInput,
+  smoothInput,
   voxelCellOutputs,
 } from "../../src/geometry/voxel_cell.ts";
-import { fccFoam, randomFoam } from "../../src/methods/foam/bubbles.ts";
+import { bubbleLevel, fccFoam, randomFoam } from "../../src/methods/foam/bubbles.ts";
 import { NOWAK_2017 } from "../../src/methods/foam/log_normal.ts";
 import { mean } from "../../src/numerics/statistics.ts";
 import { InputError } from "../../src/schema/errors.ts";
@@ -36,6 +38,7 @@ grid: [64, 64, 64]`,
       max: length.optional().describe("Larger bubbles are drawn again."),
     }).optional().describe("The log-normal radii of random bubbles, such as =pores.cells."),
     seed: seed().optional().describe("Seed of the random arrangement; 0 by default."),
+    smooth: smoothInput(),
   }),
   outputs: voxelCellOutputs.extend({
     radius: quantity("length").describe("The bubbles' mean radius."),
@@ -52,14 +55,17 @@ grid: [64, 64, 64]`,
     throw new InputError("is larger than the cell; raise its size", ["radius"]);
   },
   outline: (box) => ({ ...outlineCell(PHASES, box), radius: 0, bubbles: {} }),
-  run({ porosity, radius, seed = 0, grid, size }, context) {
+  run({ porosity, radius, seed = 0, grid, size, smooth }, context) {
     const box = { grid, size };
     const { pores, bubbles } = radius
       ? randomFoam(box, porosity, radius, seed)
       : fccFoam(box, porosity);
     const [x, y, z] = [0, 1, 2].map((axis) => bubbles.map(({ centre }) => centre[axis]));
     const radii = bubbles.map(({ radius }) => radius);
-    const parts = { ...box, phases: PHASES, labels: pores };
+    const regions = smooth
+      ? mixLowest(box, (fine) => bubbleLevel({ grid: fine, size }, bubbles), { fraction: porosity })
+      : { labels: pores };
+    const parts = { ...box, phases: PHASES, ...regions };
     return {
       ...finishGenerated(parts, { solid: 1 - porosity }, context),
       radius: mean(radii),

@@ -1,11 +1,13 @@
 import { z } from "../../src/schema/zod.ts";
 import { onGrid, parseCondition } from "../../src/expression/on_grid.ts";
+import { mixConditions } from "../../src/geometry/smooth/conditions.ts";
 import {
   createLabels,
   finishCell,
   gridInput,
   outlineCell,
   sizeInput,
+  smoothInput,
   voxelCellOutputs,
 } from "../../src/geometry/voxel_cell.ts";
 import { InputError, under } from "../../src/schema/errors.ts";
@@ -25,6 +27,7 @@ const given = z.strictObject({
     ),
   constants: z.record(z.string(), number()).default({})
     .describe("Numbers that the conditions use by name."),
+  smooth: smoothInput(),
 });
 
 const inputs = given.transform(
@@ -54,7 +57,7 @@ constants: { r: 0.35 }`,
   inputs,
   outputs: voxelCellOutputs,
   outline: (cell) => outlineCell([cell.background, ...Object.keys(cell.regions)], cell),
-  run({ grid, size, background, regions }, context) {
+  run({ grid, size, background, regions, smooth }, context) {
     const [nx, ny, nz] = grid;
     const phases = [background, ...Object.keys(regions).sort()];
     const labels = createLabels(nx * ny * nz, phases.length);
@@ -76,7 +79,9 @@ constants: { r: 0.35 }`,
         }
       }
     }
-    const cell = finishCell({ grid, size, phases, labels });
+    const conditions = phases.slice(1).map((phase) => regions[phase]);
+    const placed = smooth ? mixConditions({ grid, size }, conditions) : { labels };
+    const cell = finishCell({ grid, size, phases, ...placed });
     for (const phase of phases.slice(1).filter((name) => cell.fractions[name] === 0)) {
       context.warn(`the condition of "${phase}" holds at no voxel centre`);
     }

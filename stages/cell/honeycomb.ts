@@ -1,9 +1,12 @@
 import { z } from "../../src/schema/zod.ts";
-import { labelHoneycomb, PATTERN_NAMES, regularSize } from "../../src/geometry/cells/honeycomb.ts";
+import { honeycombLevel, PATTERN_NAMES, regularSize } from "../../src/geometry/cells/honeycomb.ts";
+import { lowest } from "../../src/geometry/cells/level_set.ts";
+import { mixLowest } from "../../src/geometry/smooth/bodies.ts";
 import {
   gridInput,
   outlineCell,
   sizeInput,
+  smoothInput,
   voxelCellOutputs,
 } from "../../src/geometry/voxel_cell.ts";
 import { number } from "../../src/schema/fields.ts";
@@ -22,12 +25,17 @@ export default defineStage({
       .describe("Edge lengths; by default 1 by √3, or 1 by 1 for the square pattern."),
     pattern: z.enum(PATTERN_NAMES).default("hexagonal").describe("The pattern of the walls."),
     fraction: number({ above: 0, below: 1 }).describe("The walls' volume fraction."),
+    smooth: smoothInput(),
   }),
   outputs: voxelCellOutputs,
-  outline: ({ grid, pattern, size = regularSize(pattern) }) => outlineCell(phases, { grid, size }),
-  run({ grid, pattern, fraction, size = regularSize(pattern) }, context) {
-    const labels = labelHoneycomb({ grid, size }, pattern, fraction);
-    return finishGenerated({ grid, size, phases, labels }, { solid: fraction }, context);
+  outline: ({ pattern, size = regularSize(pattern), ...given }) =>
+    outlineCell(phases, { ...given, size }),
+  run({ grid, pattern, fraction, smooth, size = regularSize(pattern) }, context) {
+    const levelOn = (on: typeof grid): Float32Array => honeycombLevel({ grid: on, size }, pattern);
+    const regions = smooth
+      ? mixLowest({ grid, size }, levelOn, { fraction, dimension: 2 })
+      : { labels: lowest(levelOn(grid), fraction) };
+    return finishGenerated({ grid, size, phases, ...regions }, { solid: fraction }, context);
   },
   figures: geometryFigures,
 });

@@ -4,10 +4,12 @@ import type { Triple, Volume } from "../../src/formats/volume.ts";
 import {
   labelVoxels,
   thresholdFor,
+  unmerged,
   type Window,
   windowOf,
 } from "../../src/geometry/import/scan.ts";
 import { type Mesh, meshSchema } from "../../src/geometry/mesh.ts";
+import { mixVoxels } from "../../src/geometry/smooth/mix.ts";
 import { finishCell, outlineCell, voxelCellOutputs } from "../../src/geometry/voxel_cell.ts";
 import { InputError, under } from "../../src/schema/errors.ts";
 import { defineStage } from "../../src/schema/stage.ts";
@@ -63,21 +65,22 @@ function voxelCell(given: CellInputs, volume: Volume, warn: Warn): Outputs {
   if (window.dropped.some(Boolean)) {
     warn(`downsampling leaves out the last ${window.dropped.join(", ")} voxels along x, y and z`);
   }
+  const sampled = given.smooth ? unmerged(window) : window;
   const level = given.porosity &&
-    under(["file"], () => thresholdFor(volume, window, given.porosity!));
+    under(["file"], () => thresholdFor(volume, sampled, given.porosity!));
   const threshold = level === undefined ? given.threshold : [level];
-  const { labels, found } = under(["file"], () => labelVoxels(volume, window, threshold));
+  const { labels, found } = under(["file"], () => labelVoxels(volume, sampled, threshold));
   const names = renamed(found.map(String), given);
   const indices = new Map([...new Set(names)].map((phase, i) => [phase, i]));
   if (indices.size > MANY_PHASES && /^(tiff|raw)$/.test(checkedFormat(given))) {
     warn(`${name} has ${found.length} labels; if they are grey levels, give a threshold`);
   }
+  const box = { grid: window.grid, size: sizeOf(given, volume, window) };
   const cell = finishCell({
-    grid: window.grid,
-    size: sizeOf(given, volume, window),
+    ...box,
     phases: [...indices.keys()],
     phaseOf: Uint32Array.from(names, (phase) => indices.get(phase)!),
-    labels,
+    ...given.smooth ? mixVoxels(box, { block: window.block, labels, periodic: false }) : { labels },
     ...rotationsOf(given, found.length),
   });
   const empty = cell.phases.find((phase) => cell.fractions[phase] === 0);
@@ -118,7 +121,7 @@ async function outlineScan(given: CellInputs, threshold: number[]): Promise<Outp
   const volume = await openCell(given) as Volume;
   const window = windowOf(volume.grid, given);
   const names = renamed([0, ...threshold].map((_, label) => String(label)), given);
-  const box = { grid: window.grid, size: sizeOf(given, volume, window) };
+  const box = { grid: window.grid, size: sizeOf(given, volume, window), smooth: given.smooth };
   return { ...outlineCell([...new Set(names)], box), threshold: given.porosity };
 }
 

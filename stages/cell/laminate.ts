@@ -1,9 +1,12 @@
 import { z } from "../../src/schema/zod.ts";
+import { mixVoxels, type Samples } from "../../src/geometry/smooth/mix.ts";
 import {
   createLabels,
   gridInput,
   outlineCell,
   sizeInput,
+  smoothInput,
+  type VoxelCell,
   voxelCellOutputs,
 } from "../../src/geometry/voxel_cell.ts";
 import { orientation } from "../../src/materials/orientation.ts";
@@ -26,15 +29,20 @@ const inputs = z.strictObject({
   })).min(1).describe("The layers, from the low face up."),
   normal: z.enum(AXES).optional()
     .describe("The direction of stacking; by default z in a 3D cell and y in a 2D cell."),
+  smooth: smoothInput(),
 });
 
 type Inputs = z.output<typeof inputs>;
 
 const phasesOf = ({ layers }: Inputs): string[] => [...new Set(layers.map(({ phase }) => phase))];
 
-/** The stacking axis, and the layer of each plane of voxels along it. */
-function stack({ grid, layers, normal }: Inputs): { axis: number; layerOf: number[] } {
-  const axis = AXES.indexOf(normal ?? (grid[2] > 1 ? "z" : "y"));
+const axisOf = ({ grid, normal }: Inputs): number =>
+  AXES.indexOf(normal ?? (grid[2] > 1 ? "z" : "y"));
+
+/** The layer of each plane of voxels. */
+function stack(given: Inputs): number[] {
+  const { grid, layers } = given;
+  const axis = axisOf(given);
   const total = layers.reduce((sum, { thickness }) => sum + thickness, 0);
   const layerOf: number[] = [];
   let top = 0;
@@ -50,7 +58,38 @@ function stack({ grid, layers, normal }: Inputs): { axis: number; layerOf: numbe
     }
     while (layerOf.length < end) layerOf.push(layer);
   });
-  return { axis, layerOf };
+  return layerOf;
+}
+
+/** The layers in each plane of voxels, with their shares of it. */
+function slices(given: Inputs): [layer: number, share: number][][] {
+  const count = given.grid[axisOf(given)];
+  const total = given.layers.reduce((sum, { thickness }) => sum + thickness, 0);
+  const ends = [0];
+  for (const { thickness } of given.layers) ends.push(ends.at(-1)! + thickness / total * count);
+  return Array.from({ length: count }, (_, k) =>
+    given.layers.map((_, layer): [number, number] => [
+      layer,
+      Math.min(ends[layer + 1], k + 1) - Math.max(ends[layer], k),
+    ]).filter(([, share]) => share > 0));
+}
+
+function regionsOf(given: Inputs): Pick<VoxelCell, "labels" | "mixed"> {
+  const { grid, layers, smooth } = given;
+  const axis = axisOf(given);
+  const stride = [1, grid[0], grid[0] * grid[1]][axis];
+  const planeOf = (voxel: number): number => Math.floor(voxel / stride) % grid[axis];
+  const planes = smooth
+    ? slices(given)
+    : stack(given).map((layer): [number, number][] => [[layer, 1]]);
+  const labels = createLabels(grid[0] * grid[1] * grid[2], layers.length)
+    .map((_, voxel) => planes[planeOf(voxel)][0][0]);
+  if (!smooth) return { labels };
+  const shared: Samples["shared"] = new Map();
+  const isShared = Uint8Array.from(labels, (_, voxel) => Number(planes[planeOf(voxel)].length > 1));
+  isShared.forEach((is, voxel) => is && shared.set(voxel, planes[planeOf(voxel)]));
+  const normal = [0, 1, 2].map((k) => Number(k === axis));
+  return mixVoxels(given, { block: [1, 1, 1], labels, isShared, shared, periodic: true, normal });
 }
 
 export default defineStage({
@@ -60,15 +99,9 @@ export default defineStage({
   inputs,
   outputs: voxelCellOutputs,
   outline: (given) => outlineCell(phasesOf(given), given),
-  check: (given) => void stack(given),
+  check: (given) => void (given.smooth || stack(given)),
   run(given, context) {
     const { grid, size, layers } = given;
-    const { axis, layerOf } = stack(given);
-    const stride = [1, grid[0], grid[0] * grid[1]][axis];
-    const labels = createLabels(grid[0] * grid[1] * grid[2], layers.length);
-    for (let voxel = 0; voxel < labels.length; voxel++) {
-      labels[voxel] = layerOf[Math.floor(voxel / stride) % grid[axis]];
-    }
     const phases = phasesOf(given);
     const phaseOf = Uint32Array.from(layers, ({ phase }) => phases.indexOf(phase));
     const turned = layers.some((layer) => layer.orientation) &&
@@ -79,7 +112,11 @@ export default defineStage({
         0,
       );
     const wanted = Object.fromEntries(phases.map((p) => [p, thicknessOf(p) / thicknessOf()]));
-    return finishGenerated({ grid, size, phases, labels, phaseOf, ...turned }, wanted, context);
+    return finishGenerated(
+      { grid, size, phases, ...regionsOf(given), phaseOf, ...turned },
+      wanted,
+      context,
+    );
   },
   figures: geometryFigures,
 });

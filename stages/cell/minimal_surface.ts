@@ -1,9 +1,12 @@
 import { z } from "../../src/schema/zod.ts";
-import { labelSurface, SURFACE_NAMES } from "../../src/geometry/cells/minimal_surface.ts";
+import { SURFACE_NAMES, surfaceLevel } from "../../src/geometry/cells/minimal_surface.ts";
+import { lowest } from "../../src/geometry/cells/level_set.ts";
+import { mixLowest } from "../../src/geometry/smooth/bodies.ts";
 import {
   gridInput,
   outlineCell,
   sizeInput,
+  smoothInput,
   voxelCellOutputs,
 } from "../../src/geometry/voxel_cell.ts";
 import { number } from "../../src/schema/fields.ts";
@@ -23,13 +26,16 @@ export default defineStage({
     form: z.enum(["sheet", "network"]).default("sheet")
       .describe("Whether the solid is a wall along the surface or fills one side of it."),
     fraction: number({ above: 0, below: 1 }).describe("The solid's volume fraction."),
+    smooth: smoothInput(),
   }),
   outputs: voxelCellOutputs,
   outline: (given) => outlineCell(phases, given),
   check: ({ grid }) => requireDepth(grid),
   run({ grid, size, ...given }, context) {
-    const labels = labelSurface(grid, given);
-    return finishGenerated({ grid, size, phases, labels }, { solid: given.fraction }, context);
+    const regions = given.smooth
+      ? mixLowest({ grid, size }, (fine) => surfaceLevel(fine, given), given)
+      : { labels: lowest(surfaceLevel(grid, given), given.fraction) };
+    return finishGenerated({ grid, size, phases, ...regions }, { solid: given.fraction }, context);
   },
   figures: geometryFigures,
 });

@@ -5,6 +5,7 @@ import {
   gridInput,
   outlineCell,
   sizeInput,
+  smoothInput,
   voxelCellOutputs,
 } from "../../src/geometry/voxel_cell.ts";
 import { defineStage } from "../../src/schema/stage.ts";
@@ -16,6 +17,7 @@ import {
   outlineParticles,
   particleOutputs,
   particlePhases,
+  warnIfJoined,
   warnIfThin,
 } from "../_shared/particles.ts";
 import { geometryFigures } from "../_shared/figures.ts";
@@ -29,6 +31,7 @@ export default defineStage({
     arrangement: z.enum(["cubic", "bcc", "fcc", "random"]).default("cubic")
       .describe("One sphere, a body- or face-centred lattice, or `count` at random."),
     ...ballInputs,
+    smooth: smoothInput(),
   }),
   outputs: voxelCellOutputs.extend(particleOutputs),
   outline: (given) => ({
@@ -42,8 +45,14 @@ export default defineStage({
   run({ grid, ...given }, context) {
     const spheres = arrange(completed(given), 3);
     warnIfThin(grid, spheres, context);
-    const labels = labelBalls(grid, spheres, given);
-    const parts = { grid, size: given.size, phases: particlePhases("inclusion", given), labels };
+    const regions = labelBalls(grid, spheres, given);
+    const parts = {
+      grid,
+      size: given.size,
+      phases: particlePhases("inclusion", given),
+      ...regions,
+    };
+    warnIfJoined(parts, 3, context);
     return {
       ...finishGenerated(parts, { inclusion: given.fraction, coating: given.coating }, context),
       ...describeParticles(spheres, given),

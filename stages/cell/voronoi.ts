@@ -5,12 +5,15 @@ import {
   sharePhases,
   voronoiLabels,
 } from "../../src/geometry/cells/polycrystal.ts";
+import { blockFor } from "../../src/geometry/smooth/bodies.ts";
+import { fineGrid, mixVoxels } from "../../src/geometry/smooth/mix.ts";
 import {
   finishCell,
   gridInput,
   outlineCell,
   regionFractions,
   sizeInput,
+  smoothInput,
   voxelCellOutputs,
 } from "../../src/geometry/voxel_cell.ts";
 import { orientationList } from "../../src/materials/orientation.ts";
@@ -57,6 +60,7 @@ const inputs = z.strictObject({
   periodic: z.boolean().default(true).describe("Whether grains continue across the cell's sides."),
   fractions: z.record(z.string(), number({ above: 0, max: 1 })).default({ grain: 1 })
     .describe("The phases and their volume fractions; one phase, `grain`, by default."),
+  smooth: smoothInput(),
 });
 
 export default defineStage({
@@ -87,7 +91,7 @@ export default defineStage({
       throw new InputError(`must add up to 1, but add up to ${+total.toFixed(9)}`, ["fractions"]);
     }
   },
-  run({ grid, size, count, seed, orientations, fractions, ...shape }, context) {
+  run({ grid, size, count, seed, orientations, fractions, smooth, ...shape }, context) {
     const random = seededRandom(seed);
     const seeds = Array.from(
       { length: count },
@@ -98,10 +102,14 @@ export default defineStage({
       const R = Array.isArray(orientations) ? orientations[grain] : DRAWS[orientations](random);
       rotations.set(R, 9 * grain);
     }
+    const block = blockFor(grid, smooth ? 3 : 0, 4);
+    const fine = { grid: fineGrid(grid, block), size };
     const labels = isShaped(shape)
-      ? shapedLabels({ grid, size }, seeds, { ...shape, random })
-      : voronoiLabels({ grid, size }, seeds);
-    const parts = { grid, size, phases: Object.keys(fractions), labels, rotations };
+      ? shapedLabels(fine, seeds, { ...shape, random })
+      : voronoiLabels(fine, seeds);
+    const { periodic } = shape;
+    const regions = smooth ? mixVoxels({ grid, size }, { block, labels, periodic }) : { labels };
+    const parts = { grid, size, phases: Object.keys(fractions), ...regions, rotations };
     const volumes = regionFractions({ ...parts, phaseOf: new Uint32Array(count) });
     const lost = volumes.filter((volume) => volume === 0).length;
     if (lost > 0) context.warn(`${lost} of the grains are smaller than a voxel; use a finer grid`);

@@ -4,6 +4,7 @@ import {
   gridInput,
   outlineCell,
   sizeInput,
+  smoothInput,
   voxelCellOutputs,
 } from "../../src/geometry/voxel_cell.ts";
 import { InputError } from "../../src/schema/errors.ts";
@@ -23,6 +24,7 @@ export default defineStage({
       .describe("Two yarn spacings along x and y, and the ply's thickness."),
     fraction: number({ above: 0, below: 1 }).describe("The volume fraction of all yarns together."),
     width: number({ above: 0, max: 1 }).default(0.9).describe("A yarn's width over its spacing."),
+    smooth: smoothInput(),
   }),
   outputs: voxelCellOutputs,
   outline: (given) => outlineCell(phases, given),

@@ -2,7 +2,7 @@ import { z } from "../../src/schema/zod.ts";
 import { MAX_SAMPLED_INCREMENTS, sampleSchema } from "../../src/fem/paths.ts";
 import { outlineLegs, writtenLeg } from "../../src/fem/point_path.ts";
 import {
-  ELEMENTS,
+  element,
   meshCellInputs,
   needsMesh,
   requireChoicesFit,
@@ -66,7 +66,7 @@ export default defineStage({
       `a solve/macro stage of at most ${MAX_SAMPLED_INCREMENTS} increments`,
       z.object({ sample: sampleSchema }),
     ).describe("The structure's solve, with any law."),
-    cell: anyCell(),
+    cell: anyCell({ smooth: true }),
     phases: phases(material()),
     within,
     points: z.int().min(4).max(96).default(12)
@@ -74,12 +74,8 @@ export default defineStage({
     region: z.string().optional().describe(
       "A region whose material stands for the cell. Needed only if several materials could.",
     ),
-    element: z.enum(ELEMENTS).optional().describe(
-      "By default hex8, or if a phase can lock that, hex8-bbar, or at finite strain hex8-reduced.",
-    ),
-    boundary: meshCellInputs.boundary,
-    integration: meshCellInputs.integration
-      .describe("For a mesh cell; by default full, or bbar if a phase can lock that."),
+    element: element(),
+    ...meshCellInputs,
     tolerance: tolerance(1e-4),
   }),
   outputs: z.object({
@@ -123,7 +119,7 @@ export default defineStage({
     paths: outlineLegs(sample.kinematics, points),
   }),
   async run({ macro: { sample }, region, points: count, within, ...given }, context) {
-    const { cell, phases, element, integration } = given;
+    const { phases } = given;
     const { kinematics, dimension, time } = sample;
     const m = materialFor(sample, region);
     const { chosen, pool, scores } = pointsToReplay(sample, m, count);
@@ -131,8 +127,8 @@ export default defineStage({
     warnIfCool(scores.stress[chosen[0].point], sample.peakStress[m], context.warn);
     const solve = {
       ...given,
-      ...!element && !integration &&
-        await unlockedElements({ cell, phases, kinematics }, context.warn),
+      // Each solve warns if its elements do lock.
+      ...await unlockedElements({ ...given, kinematics }, () => {}),
       ...isHeated(sample) && { temperature: sample.startTemperature },
     };
 

@@ -5,14 +5,17 @@ import {
   requireChoicesFit,
   tolerance,
 } from "../../src/fullfield/settings.ts";
+import { warnOfLinearCell } from "../../src/fullfield/doubts.ts";
+import { chooseElasticElements } from "../../src/fullfield/unlocked.ts";
 import { anyCell } from "../../src/geometry/cell.ts";
 import { initialTangent } from "../../src/materials/material.ts";
 import { regionMaterials } from "../../src/materials/regions.ts";
-import { elasticMaterial, phases } from "../../src/materials/spec.ts";
+import { material, phases } from "../../src/materials/spec.ts";
 import { stiffnessToVoigt } from "../../src/numerics/mandel.ts";
-import { typedArray } from "../../src/schema/fields.ts";
+import { checked, typedArray } from "../../src/schema/fields.ts";
 import { defineStage } from "../../src/schema/stage.ts";
 import { checkPhases, matrix } from "../_shared/effective.ts";
+import { withElasticPhases } from "../_shared/elastic_phases.ts";
 import { cellFingerprint } from "../_shared/training.ts";
 import { painter } from "../_shared/figures.ts";
 
@@ -22,11 +25,11 @@ export default defineStage({
   threaded: true,
   inputs: z.strictObject({
     cell: anyCell(),
-    phases: phases(elasticMaterial()),
+    phases: phases(material()),
     element: element(),
     ...meshCellInputs,
     tolerance: tolerance(),
-  }),
+  }).transform(checked(withElasticPhases)),
   outputs: z.object({
     stiffness: matrix("stress").describe("The elastic stiffness, 6×6."),
     concentrations: typedArray(Float32Array).describe(
@@ -38,20 +41,22 @@ export default defineStage({
     checkPhases(given);
     requireChoicesFit(given.cell, given);
   },
-  outline: (given) => ({
+  outline: async (given) => ({
     stiffness: stiffnessToVoigt(new Float64Array(36)),
     concentrations: new Float32Array(),
-    origin: cellFingerprint(given),
+    origin: cellFingerprint({ ...given, ...await chooseElasticElements(given) }),
   }),
-  async run(given, { threads }) {
+  async run(given, { threads, warn }) {
     const { concentrations } = await import("../../src/fullfield/concentration.ts");
-    const { cell, phases, ...solver } = given;
+    const solver = { ...given, ...await chooseElasticElements(given) };
+    const { cell, phases } = given;
     const local = (await regionMaterials(cell, phases)).map(initialTangent);
+    warnOfLinearCell(solver, local, warn);
     const { stiffness, tensors } = await concentrations(cell, local, { ...solver, threads });
     return {
       stiffness: stiffnessToVoigt(stiffness),
       concentrations: tensors,
-      origin: cellFingerprint(given),
+      origin: cellFingerprint(solver),
     };
   },
   figures: ({ concentrations }, { cell }) => [

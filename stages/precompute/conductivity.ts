@@ -7,6 +7,7 @@ import {
   requireSolid,
   tolerance,
 } from "../../src/fullfield/settings.ts";
+import { warnOfLinearCell } from "../../src/fullfield/doubts.ts";
 import { anyCell } from "../../src/geometry/cell.ts";
 import { harmonicMixture, mixture } from "../../src/materials/engineering.ts";
 import { conductingMaterial, inPhaseOrder, phases } from "../../src/materials/spec.ts";
@@ -29,9 +30,11 @@ export default defineStage({
   example: "{ cell: =cell, phases: =phases }",
   threaded: true,
   inputs: z.strictObject({
-    cell: anyCell(),
+    cell: anyCell({ smooth: true }),
     phases: phases(conductingMaterial()),
-    element: element(),
+    element: element().describe(
+      "Trilinear voxels with 8 points (hex8, the default) or one, or Fourier series.",
+    ),
     ...meshCellInputs,
     tolerance: tolerance(),
   }),
@@ -50,12 +53,13 @@ export default defineStage({
     if (choices.integration?.endsWith("bar")) {
       throw new InputError("acts only in elasticity; remove it", ["integration"]);
     }
-    if (element !== "hex8-bbar") return;
-    throw new InputError("is hex8-bbar, which differs from hex8 only in elasticity; use hex8", [
+    if (!element?.endsWith("bar")) return;
+    throw new InputError(`is ${element}, which differs from hex8 only in elasticity; use hex8`, [
       "element",
     ]);
   },
-  async run({ cell, phases, ...solver }, { threads, progress }) {
+  async run({ cell, phases, element = "hex8", ...choices }, { threads, progress, warn }) {
+    const solver = { ...choices, element };
     const byPhase = inPhaseOrder(cell.phases, phases).map(({ conductivity, orientation }) =>
       turned(identity(3).map((one, at) => one * conductivity[at % 3]), orientation)
     );
@@ -64,6 +68,7 @@ export default defineStage({
       (phase, region) =>
         turned(byPhase[phase], cell.rotations?.subarray(9 * region, 9 * region + 9)),
     );
+    warnOfLinearCell({ cell, element, constraint: false }, local, warn);
     using linear = await createLinearCell(cell, local, { ...solver, threads, fields: false });
     const k = linear.effectiveMatrix(progress);
     const { matrices, fractions } = constituents(cell, local);

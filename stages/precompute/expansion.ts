@@ -6,6 +6,8 @@ import {
   requireChoicesFit,
   tolerance,
 } from "../../src/fullfield/settings.ts";
+import { warnOfLinearCell } from "../../src/fullfield/doubts.ts";
+import { chooseElasticElements } from "../../src/fullfield/unlocked.ts";
 import { anyCell } from "../../src/geometry/cell.ts";
 import { compliance } from "../../src/materials/engineering.ts";
 import {
@@ -48,7 +50,7 @@ export default defineStage({
   example: "{ cell: =cell, phases: =phases }",
   threaded: true,
   inputs: z.strictObject({
-    cell: anyCell(),
+    cell: anyCell({ smooth: true }),
     phases: phases(elasticMaterial({ expansion: true })),
     element: element(),
     ...meshCellInputs,
@@ -81,7 +83,9 @@ export default defineStage({
     const eigenstrains = materials.flatMap((material, region) =>
       expansionOf(material, local[region])
     );
-    using linear = await createLinearCell(cell, local, { ...solver, threads, fields: false });
+    const chosen = { ...solver, ...await chooseElasticElements({ cell, phases, ...solver }) };
+    warnOfLinearCell({ cell, ...chosen }, local, warn);
+    using linear = await createLinearCell(cell, local, { ...chosen, threads, fields: false });
     const C = linear.effectiveMatrix(progress);
     const held = linear.solve({ eigenstrains });
 

@@ -2,6 +2,7 @@ import { z } from "../../src/schema/zod.ts";
 import { initialTangent } from "../../src/materials/material.ts";
 import { regionMaterials } from "../../src/materials/regions.ts";
 import { elasticMaterial } from "../../src/materials/spec.ts";
+import { fibreWarning } from "../../src/materials/stiff_direction.ts";
 import { fibreInfluence } from "../../src/methods/eigenstrain/fibre_influence.ts";
 import { CITATIONS, influenceTensors } from "../../src/methods/eigenstrain/tensors.ts";
 import { stiffnessToVoigt } from "../../src/numerics/mandel.ts";
@@ -43,8 +44,10 @@ export default defineStage({
     const tensors = { phaseOf, fractions: none, L: none, A: none, P: none };
     return { stiffness: stiffnessToVoigt(new Float64Array(36)), ...names, tensors };
   },
-  async run({ phases, fraction }) {
+  async run({ phases, fraction }, { warn }) {
     const local = (await regionMaterials({ ...names, phaseOf }, phases)).map(initialTangent);
+    const doubt = fibreWarning("fibre", local[1]);
+    if (doubt) warn(doubt);
     const { stiffness, ...tensors } = fibreInfluence(local, fraction);
     return { stiffness: stiffnessToVoigt(stiffness), ...names, tensors: { phaseOf, ...tensors } };
   },

@@ -5,23 +5,26 @@ import {
   requireChoicesFit,
   tolerance,
 } from "../../src/fullfield/settings.ts";
+import { warnOfLinearCell } from "../../src/fullfield/doubts.ts";
+import { chooseElasticElements } from "../../src/fullfield/unlocked.ts";
 import { anyCell } from "../../src/geometry/cell.ts";
 import { initialTangent } from "../../src/materials/material.ts";
 import { regionMaterials } from "../../src/materials/regions.ts";
-import { elasticMaterial, inPhaseOrder, phases } from "../../src/materials/spec.ts";
+import { inPhaseOrder, material, phases } from "../../src/materials/spec.ts";
 import { influenceTensors, MAX_PARTITIONS } from "../../src/methods/eigenstrain/tensors.ts";
 import { stiffnessToVoigt } from "../../src/numerics/mandel.ts";
 import { formatBytes, InputError, suggest } from "../../src/schema/errors.ts";
-import { seed, typedArray } from "../../src/schema/fields.ts";
+import { checked, seed, typedArray } from "../../src/schema/fields.ts";
 import { defineStage } from "../../src/schema/stage.ts";
 import { matrix } from "../_shared/effective.ts";
+import { withElasticPhases } from "../_shared/elastic_phases.ts";
 import { painter } from "../_shared/figures.ts";
 
 const count = z.int().min(1);
 
 const inputs = z.strictObject({
   cell: anyCell(),
-  phases: phases(elasticMaterial()),
+  phases: phases(material()),
   partitions: z.union([count, z.record(z.string(), count)]).default(1).describe(
     "The most partitions in each phase (in each grain, if it has grains), or a number for each " +
       "phase by name; a phase that stays elastic needs only one, while a plastic matrix with " +
@@ -31,7 +34,7 @@ const inputs = z.strictObject({
   element: element(),
   ...meshCellInputs,
   tolerance: tolerance(),
-});
+}).transform(checked(withElasticPhases));
 
 type Inputs = z.output<typeof inputs>;
 
@@ -108,10 +111,12 @@ export default defineStage({
       labels: new Uint8Array(),
     };
   },
-  async run(given, { threads, progress }) {
+  async run(given, { threads, progress, warn }) {
     const { computeInfluence } = await import("../../src/methods/eigenstrain/influence.ts");
-    const { cell, phases, partitions: _, ...solver } = given;
+    const solver = { ...given, ...await chooseElasticElements(given) };
+    const { cell, phases } = given;
     const local = (await regionMaterials(cell, phases)).map(initialTangent);
+    warnOfLinearCell(solver, local, warn);
     const settings = { ...solver, counts: countsOf(given), threads, progress };
     const { tensors, stiffness, labels } = await computeInfluence(cell, local, settings);
     return {

@@ -2,7 +2,9 @@ import { z } from "../../src/schema/zod.ts";
 import { createMaterial } from "../../src/materials/create.ts";
 import { engineeringConstants, isotropicPart } from "../../src/materials/engineering.ts";
 import { initialTangent } from "../../src/materials/material.ts";
+import { fibreWarning } from "../../src/materials/stiff_direction.ts";
 import {
+  axesOf,
   compositeInputs,
   phaseNames,
   phaseSpecs,
@@ -47,6 +49,12 @@ inclusions:
         warn(`the phase "${names[r]}" is not linear elastic; this is the initial stiffness only`);
       }
       stiffnesses.push(initialTangent(phase));
+    }
+    for (const [i, family] of composite.inclusions.entries()) {
+      const [length, ...across] = axesOf(family);
+      const isLong = length > 2 * Math.max(...across);
+      const doubt = isLong && fibreWarning(names[i + 1], stiffnesses[i + 1]);
+      if (doubt) warn(doubt);
     }
     const found = estimate(scheme, composite.inclusions, stiffnesses);
     const { stiffness: C, asymmetry } = found;

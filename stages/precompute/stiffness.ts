@@ -6,6 +6,8 @@ import {
   requireChoicesFit,
   tolerance,
 } from "../../src/fullfield/settings.ts";
+import { warnOfLinearCell } from "../../src/fullfield/doubts.ts";
+import { chooseElasticElements } from "../../src/fullfield/unlocked.ts";
 import { anyCell } from "../../src/geometry/cell.ts";
 import {
   type LatticeCell,
@@ -65,7 +67,8 @@ function checkLattice(
     ...meshCellInputs,
     tolerance: tolerance(),
   }).parse({});
-  const idle = Object.entries(solver).find(([name, value]) => value !== defaults[name]);
+  const idle = Object.entries(solver)
+    .find(([name, value]) => value !== defaults[name] && value !== "hex8");
   if (idle) throw new InputError("has no effect on a lattice; remove it", [idle[0]]);
 }
 
@@ -87,7 +90,7 @@ export default defineStage({
   inputs: z.strictObject({
     cell: upstream(
       "a cell, such as =cell for a cell/… stage",
-      z.union([latticeCellSchema, anyCell()]),
+      z.union([latticeCellSchema, anyCell({ smooth: true })]),
     )
       .describe(
         "The unit cell: voxels, a mesh whose regions are the phases, or a lattice of the phase strut.",
@@ -119,7 +122,9 @@ export default defineStage({
     const solve = async (): Promise<Homogenized> => {
       if ("bonds" in cell) return ofLattice(cell, phases.strut);
       const local = (await regionMaterials(cell, phases)).map(initialTangent);
-      using linear = await createLinearCell(cell, local, { ...solver, threads, fields: false });
+      const chosen = { ...solver, ...await chooseElasticElements({ cell, phases, ...solver }) };
+      warnOfLinearCell({ cell, ...chosen }, local, warn);
+      using linear = await createLinearCell(cell, local, { ...chosen, threads, fields: false });
       return { C: linear.effectiveMatrix(progress), ...constituents(cell, local) };
     };
     const { C, matrices, fractions } = await solve();

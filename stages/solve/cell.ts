@@ -1,6 +1,7 @@
 import { z } from "../../src/schema/zod.ts";
 import type { LocalFields } from "../../src/fullfield/resolved_cell.ts";
 import { createNonlinearCell } from "../../src/fullfield/cells.ts";
+import { warnOfSolvedCell } from "../../src/fullfield/doubts.ts";
 import {
   element,
   meshCellInputs,
@@ -14,7 +15,7 @@ import { withoutCauses } from "../../src/materials/extrapolation.ts";
 import { material, phases } from "../../src/materials/spec.ts";
 import { strainToVoigt, stressToVoigt, vonMises } from "../../src/numerics/mandel.ts";
 import { typedArray } from "../../src/schema/fields.ts";
-import { defineStage } from "../../src/schema/stage.ts";
+import { defineStage, type StageContext } from "../../src/schema/stage.ts";
 import {
   kinematicsOf,
   pathFigures,
@@ -42,50 +43,64 @@ function present(local: LocalFields, n: number): Record<string, Float64Array> {
   return { ...withoutCauses(local.measures), ...finite, strain, stress, mises };
 }
 
+const inputs = z.strictObject({
+  cell: anyCell({ smooth: true }),
+  phases: phases(material()),
+  ...pathInputs,
+  element: element(),
+  ...meshCellInputs,
+  tolerance: tolerance(),
+  fields: z.enum(["none", "final"]).default("none")
+    .describe("Whether to keep the local fields of the last step."),
+});
+
+const outputs = z.object({
+  ...pathOutputs,
+  fields: z.record(z.string(), typedArray(Float64Array)).optional().describe(
+    "Each voxel's or element's mean strain, stress, mises and laws' measures, x varying fastest.",
+  ),
+});
+
+async function solve(
+  given: z.output<typeof inputs>,
+  context: StageContext,
+): Promise<z.output<typeof outputs>> {
+  const { element, boundary, integration, tolerance } = given;
+  const kinematics = kinematicsOf(given);
+  const settings = { element, boundary, integration, tolerance, kinematics, tangents: false };
+  using cell = await createNonlinearCell(given.cell, given.phases, {
+    ...settings,
+    threads: context.threads,
+  });
+  const found = runPath(cell, given, context);
+  await warnOfSolvedCell({ ...given, kinematics }, cell, context.warn);
+  if (given.fields === "none") return found;
+  return { ...found, fields: present(cell.fields(), cell.strain.length) };
+}
+
 export default defineStage({
   summary: "Takes a resolved cell along a path of prescribed mean strains and stresses.",
   example: `cell: =cell
 phases: =phases
 path: [{ to: { e11: 0.01 }, steps: 20 }]`,
   threaded: true,
-  inputs: z.strictObject({
-    cell: anyCell(),
-    phases: phases(material()),
-    ...pathInputs,
-    element: element(),
-    ...meshCellInputs,
-    tolerance: tolerance(),
-    fields: z.enum(["none", "final"]).default("none")
-      .describe("Whether to keep the local fields of the last step."),
-  }),
-  outputs: z.object({
-    ...pathOutputs,
-    fields: z.record(z.string(), typedArray(Float64Array)).optional().describe(
-      "Each voxel's or element's mean strain, stress, mises and laws' measures, x varying fastest.",
-    ),
-  }),
+  inputs,
+  outputs,
   check(inputs) {
     checkPhases(inputs);
     requireChoicesFit(inputs.cell, inputs);
     const kinematics = kinematicsOf(inputs);
     if (!needsMesh(inputs.cell, inputs)) requireElementFor(kinematics, inputs.element);
   },
-  async run(inputs, { threads, progress, warn }) {
-    const { element, boundary, integration, tolerance } = inputs;
-    const kinematics = kinematicsOf(inputs);
-    const settings = {
-      element,
-      boundary,
-      integration,
-      tolerance,
-      threads,
-      kinematics,
-      tangents: false,
-    };
-    using cell = await createNonlinearCell(inputs.cell, inputs.phases, settings);
-    const outputs = runPath(cell, inputs, { progress, warn });
-    if (inputs.fields === "none") return outputs;
-    return { ...outputs, fields: present(cell.fields(), cell.strain.length) };
+  async run(inputs, context) {
+    try {
+      return await solve(inputs, context);
+    } catch (error) {
+      const { HourglassInstability } = await import("../../src/fullfield/nonlinear_cell.ts");
+      if (!(error instanceof HourglassInstability)) throw error;
+      context.warn(`the path was solved again with hex8-fbar, since element ${error.message}`);
+      return solve({ ...inputs, element: "hex8-fbar" }, context);
+    }
   },
   figures: (
     outputs,

@@ -112,6 +112,8 @@ loading:
     checkStructure(mesh, given);
   },
   async run(given, context) {
+    const { warnOfCell } = await import("../../src/fullfield/doubts.ts");
+    await warnOfCell(given, context.warn);
     const { solveWithCentroids } = await import("../../src/methods/centroid_sensitivity/solve.ts");
     const { mesh, cell, boundary, cellTolerance, kinematics } = given;
     const materials = { ...phaseMaterials(cell, given.phases), kinematics };

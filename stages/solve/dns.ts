@@ -66,6 +66,8 @@ loading:
     checkSwitching(given);
   },
   async run(given, context) {
+    const { warnOfCell } = await import("../../src/fullfield/doubts.ts");
+    await warnOfCell({ ...given, integration: undefined }, context.warn);
     const { solveAndRecover } = await import("../../src/fem/structure.ts");
     const structure = await resolvedStructure(given, (message) => context.warn(message));
     return { ...await solveAndRecover(structure, given, context), tiling: structure.tiling };

@@ -110,6 +110,8 @@ loading:
     checkStructure(mesh, given);
   },
   async run(given, context) {
+    const { warnOfCell } = await import("../../src/fullfield/doubts.ts");
+    await warnOfCell(given, context.warn);
     const { solveTwoScales } = await import("../../src/methods/monolithic_fe2/solve.ts");
     const { mesh, cell, grading, boundary, scheme, basis, kinematics } = given;
     const { cellTolerance = 1e-10 } = given;

@@ -14,6 +14,7 @@ import {
 import type { MaterialPlan } from "../../src/fem/solid_job.ts";
 import { mesh } from "../../src/geometry/mesh.ts";
 import { material } from "../../src/materials/spec.ts";
+import { plyWarning } from "../../src/materials/stiff_direction.ts";
 import { InputError, suggest } from "../../src/schema/errors.ts";
 import { defineStage } from "../../src/schema/stage.ts";
 import { solveFigures } from "../_shared/solve_figures.ts";
@@ -93,7 +94,11 @@ loading:
       materials: planMaterials(given),
       points: true,
     };
-    return solveAndRecover(await solidStructure(parts, given), given, context);
+    const structure = await solidStructure(parts, given);
+    const specs = Array.from(parts.materials.specOf, (k) => parts.materials.specs[k].spec);
+    const doubt = await plyWarning(given.mesh, specs, given.kinematics);
+    if (doubt) context.warn(doubt);
+    return solveAndRecover(structure, given, context);
   },
   figures: solveFigures,
 });

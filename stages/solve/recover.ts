@@ -2,8 +2,10 @@ import { z } from "../../src/schema/zod.ts";
 import { fieldsSchema, type Frame } from "../../src/fem/fields.ts";
 import { type Paths, pathsSchema, type Sample, sampleSchema } from "../../src/fem/paths.ts";
 import type { PointPath } from "../../src/fem/point_path.ts";
-import { createNonlinearCell, labelsOf } from "../../src/fullfield/cells.ts";
-import type { ResolvedCell } from "../../src/fullfield/resolved_cell.ts";
+import { createNonlinearCell } from "../../src/fullfield/cells.ts";
+import { warnOfSolvedCell } from "../../src/fullfield/doubts.ts";
+import { onPieces, piecesOf } from "../../src/fullfield/pieces.ts";
+import type { LocalFields, ResolvedCell } from "../../src/fullfield/resolved_cell.ts";
 import {
   element,
   meshCellInputs,
@@ -28,6 +30,9 @@ import { trueMeasures } from "../_shared/along_path.ts";
 import { relativeError } from "../_shared/comparison.ts";
 import { fieldFigures } from "../_shared/solve_figures.ts";
 import { cellPath, likelyMaterials, warnIfCool } from "../_shared/sampled.ts";
+
+/** A thinner layer of a mixed voxel takes its stress from the rest, and says little of a peak. */
+const THINNEST = 0.25;
 
 const mandel = (tensors: Float64Array, index = 0): Float64Array =>
   toMandel(new Float64Array(6), tensors.subarray(9 * index));
@@ -63,8 +68,11 @@ function sampledHotSpot(sample: Sample, warn: (message: string) => void): number
 }
 
 /** The fields in a cell, with displacements if it is solved on a mesh. */
-function frameOf(cell: ResolvedCell, time: number, mesh?: Mesh): Frame {
-  const local = cell.fields();
+function frameOf(
+  cell: ResolvedCell,
+  local: LocalFields,
+  { time, mesh }: { time: number; mesh?: Mesh },
+): Frame {
   const n = cell.strain.length;
   const count = local.stress.length / n;
   const [strain, stress, equivalent] = [6 * count, 6 * count, count].map((k) =>
@@ -89,11 +97,16 @@ function frameOf(cell: ResolvedCell, time: number, mesh?: Mesh): Frame {
 }
 
 /** The largest von Mises stress in each phase. */
-function peaksOf(cell: Cell, frame: Frame, before: number[]): number[] {
+function peaksOf(cell: Cell, local: LocalFields, before: number[]): number[] {
   const peaks = [...before];
-  labelsOf(cell).forEach((region, e) => {
-    const phase = cell.phaseOf[region];
-    peaks[phase] = Math.max(peaks[phase], frame.measures.vonMises[e]);
+  const { regions, volumes } = piecesOf(cell);
+  const [strain, stress] = [onPieces(local, "strain"), onPieces(local, "stress")];
+  const n = stress.length / regions.length;
+  regions.forEach((region, e) => {
+    if (local.layers && volumes[e] < THINNEST) return;
+    const [start, end, phase] = [n * e, n * (e + 1), cell.phaseOf[region]];
+    const here = trueMeasures(strain.subarray(start, end), stress.subarray(start, end));
+    peaks[phase] = Math.max(peaks[phase], vonMises(here.stress) || 0);
   });
   return peaks;
 }
@@ -140,7 +153,7 @@ export default defineStage({
       z.object({ paths: pathsSchema.optional(), sample: sampleSchema.optional() })
         .refine(({ paths, sample }) => paths ?? sample),
     ).describe("The structure's solve. With at, it needs fields: all."),
-    cell: anyCell(),
+    cell: anyCell({ smooth: true }),
     phases: phases(material()),
     at: z.array(quantity("length")).min(1).max(3).optional().describe(
       "The nearest integration point is replayed; by default that of the highest von Mises stress.",
@@ -200,9 +213,13 @@ export default defineStage({
     let peaks = cell.phases.map(() => 0);
     const path = cellPath(paths, point, { material, phases });
     replay(resolved, { ...paths, ...path }, (k) => {
-      const frame = frameOf(resolved, paths.time[k], needsMesh(cell, solver) ? mesh : undefined);
+      const local = resolved.fields();
+      const frame = frameOf(resolved, local, {
+        time: paths.time[k],
+        ...needsMesh(cell, solver) && { mesh },
+      });
       frames = fields === "all" ? [...frames, frame] : [frame];
-      peaks = peaksOf(cell, frame, peaks);
+      peaks = peaksOf(cell, local, peaks);
       const mean = trueMeasures(resolved.strain, resolved.stress);
       const add = (name: string, value: number): number => (history[name] ??= []).push(value + 0);
       add("time", frame.time);
@@ -212,6 +229,7 @@ export default defineStage({
       assumed.push(...stressToVoigt(mandel(path.stress[k])));
       context.progress((k + 1) / paths.time.length);
     });
+    await warnOfSolvedCell({ ...settings, cell, phases }, resolved, context.warn);
     return {
       position,
       peaks: Object.fromEntries(cell.phases.map((name, i) => [name, peaks[i]])),

@@ -5,10 +5,16 @@ import {
   requireChoicesFit,
   tolerance,
 } from "../../src/fullfield/settings.ts";
+import { warnOfSolvedCell } from "../../src/fullfield/doubts.ts";
+import { chooseElements } from "../../src/fullfield/unlocked.ts";
 import { anyCell, isMeshCell } from "../../src/geometry/cell.ts";
 import { material, phases } from "../../src/materials/spec.ts";
-import { CITATIONS, type Origin, run } from "../../src/methods/hyper_reduced/data.ts";
-import { originOf, SnapshotCell } from "../../src/methods/hyper_reduced/snapshots.ts";
+import { CITATIONS, run } from "../../src/methods/hyper_reduced/data.ts";
+import {
+  originOf,
+  type RunSettings,
+  SnapshotCell,
+} from "../../src/methods/hyper_reduced/snapshots.ts";
 import { formatBytes, InputError } from "../../src/schema/errors.ts";
 import { defineStage } from "../../src/schema/stage.ts";
 import {
@@ -32,8 +38,15 @@ const inputs = z.strictObject({
   tolerance: tolerance(),
 });
 
-function describe(given: z.output<typeof inputs>): Origin {
-  return originOf(given, { ...given, kinematics: kinematicsOf(given), threads: 1 });
+type Inputs = z.output<typeof inputs>;
+
+/** The elements that solve/cell would choose, except for F-bar, which cannot be hyper-reduced. */
+async function settingsOf(given: Inputs): Promise<Inputs & Omit<RunSettings, "threads">> {
+  const kinematics = kinematicsOf(given);
+  const { element, integration } = await chooseElements({ ...given, kinematics });
+  const isFBar = kinematics === "finite" && (integration ?? element).endsWith("bar");
+  if (!isFBar) return { ...given, kinematics, element, integration };
+  return { ...given, kinematics, element: given.element ?? "hex8" };
 }
 
 export default defineStage({
@@ -51,10 +64,10 @@ path: [{ to: { e11: 0.02 }, steps: 10 }]`,
     snapshots: run.shape.snapshots.describe("The nodes' fluctuation after each increment."),
   }),
   check(given) {
-    const { cell, path: { legs } } = given;
+    const { cell, element = "hex8", path: { legs } } = given;
     checkPhases(given);
     requireChoicesFit(cell, given);
-    describe(given);
+    originOf(given, { ...given, element, kinematics: kinematicsOf(given), threads: 1 });
     if (legs.some((leg) => leg.temperature !== undefined)) {
       throw new InputError("must stay at one temperature; remove the temperatures", ["path"]);
     }
@@ -69,22 +82,26 @@ path: [{ to: { e11: 0.02 }, steps: 10 }]`,
       ["path"],
     );
   },
-  outline(given) {
+  async outline(given) {
     const none = new Float64Array();
     return {
       stress: Array(6).fill(0),
       strain: Array(6).fill(0),
       history: { time: [0, 1] },
       curve: { x: "time", y: "time" },
-      origin: describe(given),
+      origin: originOf(given, { ...await settingsOf(given), threads: 1 }),
       steps: { time: none, dt: none, strain: none, stress: none },
       snapshots: [],
     };
   },
   async run(given, context) {
-    const settings = { ...given, kinematics: kinematicsOf(given), threads: context.threads };
+    const settings = { ...await settingsOf(given), threads: context.threads };
     using cell = await SnapshotCell.create(given, settings);
-    return { ...runPath(cell, given, context), ...cell.recorded() };
+    const found = runPath(cell, given, context);
+    const remedy = "F-bar cannot be hyper-reduced, so use a mesh of quadratic elements";
+    const problem = { ...settings, ...settings.kinematics === "finite" && { remedy } };
+    await warnOfSolvedCell(problem, cell.resolved, context.warn);
+    return { ...found, ...cell.recorded() };
   },
   figures: pathFigures,
 });

@@ -16,7 +16,7 @@ import { checkPhases } from "../_shared/effective.ts";
 const DOUBTFUL = 0.05;
 
 const given = z.strictObject({
-  cell: anyCell(),
+  cell: anyCell({ smooth: true }),
   phases: phases(material()),
   strain: number({ min: 1e-6, max: 0.5 }).describe(
     "The largest norm of mean strain to expect, √(e11² + e22² + e33² + (g23² + g13² + g12²)/2).",

@@ -6,6 +6,8 @@ import {
   requireChoicesFit,
   tolerance,
 } from "../../src/fullfield/settings.ts";
+import { warnOfSolvedCell } from "../../src/fullfield/doubts.ts";
+import { chooseElements } from "../../src/fullfield/unlocked.ts";
 import { anyCell, isMeshCell } from "../../src/geometry/cell.ts";
 import { ROOM_TEMPERATURE } from "../../src/materials/material.ts";
 import type { Loading } from "../../src/materials/specimen.ts";
@@ -31,11 +33,12 @@ const inputs = z.strictObject({
   tolerance: tolerance(),
 });
 
-function described(
+async function described(
   given: z.output<typeof inputs>,
-): { origin: z.output<typeof origin>; loading: Loading } {
+): Promise<{ origin: z.output<typeof origin>; loading: Loading }> {
+  const chosen = await chooseElements({ ...given, kinematics: "small" });
   return {
-    origin: { cell: cellFingerprint(given), phases: fingerprint(given.phases) },
+    origin: { cell: cellFingerprint({ ...given, ...chosen }), phases: fingerprint(given.phases) },
     loading: { legs: given.path.legs, unlisted: given.unlisted, temperature: ROOM_TEMPERATURE },
   };
 }
@@ -79,7 +82,7 @@ path: [{ to: { e11: 0.02 }, steps: 50 }]`,
       ["path"],
     );
   },
-  outline(given) {
+  async outline(given) {
     const [doubles, singles] = [new Float64Array(), new Float32Array()];
     const means = { dt: doubles, temperature: doubles, meanStrain: doubles, meanStress: doubles };
     return {
@@ -87,7 +90,7 @@ path: [{ to: { e11: 0.02 }, steps: 50 }]`,
       strain: Array(6).fill(0),
       history: { time: [0, 1] },
       curve: { x: "time", y: "time" },
-      ...described(given),
+      ...await described(given),
       increments: { ...means, strain: singles, stress: singles },
     };
   },
@@ -97,7 +100,8 @@ path: [{ to: { e11: 0.02 }, steps: 50 }]`,
     using resolved = await createNonlinearCell(cell, phases, { ...settings, kinematics: "small" });
     const recording = new RecordingCell(resolved);
     const outputs = runPath(recording, { path, unlisted }, context);
-    return { ...outputs, ...described(given), increments: recording.increments() };
+    await warnOfSolvedCell({ ...given, kinematics: "small" }, resolved, context.warn);
+    return { ...outputs, ...await described(given), increments: recording.increments() };
   },
   figures: pathFigures,
 });

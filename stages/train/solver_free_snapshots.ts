@@ -46,7 +46,8 @@ function check({ cell, phases, concentration, runs }: z.output<typeof inputs>): 
   runs.forEach(({ origin }, r) => {
     if (origin.cell === concentration.origin && origin.phases === fingerprint(phases)) return;
     throw new InputError(
-      "must have this stage's phases, and the cell, element and boundary of the concentration",
+      "must have this stage's phases, and the cell, element and boundary of the concentration; " +
+        "name the same element in both, or in neither",
       ["runs", r],
     );
   });

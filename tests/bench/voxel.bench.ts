@@ -24,7 +24,10 @@ async function runOurs(folder, yields, first) {
   const given = { cell: "=cell", phases: { 0: yields ? plastic : matrix, 1: inclusion } };
   const loading = { path: [{ to: { e11: 0.01 }, steps: STEPS }], unlisted: "fixed" };
   const solve = yields
-    ? { uses: "solve/cell", with: { ...given, ...loading, tolerance: PLASTIC_TOLERANCE } }
+    ? {
+      uses: "solve/cell",
+      with: { ...given, ...loading, element: "hex8", tolerance: PLASTIC_TOLERANCE },
+    }
     : { uses: "precompute/stiffness", with: { ...given, tolerance: 1e-8 } };
   const stages = { cell: { uses: "cell/import", with: { file: "cell.npy" } }, solve };
   writeFileSync(join(folder, "study.yaml"), JSON.stringify({ name: "study", stages }));

@@ -115,7 +115,7 @@ Deno.test("init writes a study that runs, and never overwrites one", async () =>
   assert.match((await project.cli("laws", "j2")).stdout, /E: number in MPa > 0; required/);
   assert.match(
     (await project.cli("stages", "precompute/stiffness")).stdout,
-    /element: hex8 or .*; default hex8/,
+    /boundary: periodic or .*; default periodic/,
   );
   assert.match((await project.cli("stages", "cell/fibers")).stderr, /did you mean "cell\/fibres"/);
 });

@@ -195,7 +195,7 @@ Deno.test("thermal expansion obeys Levin's relation, also for a cell used as a p
 
   const nested = await runStage("precompute/expansion", {
     cell: cellOf([1, 1, 1], () => 0, { phases: ["inner"] }),
-    phases: { inner: { law: "full-field", cell, phases: heated, expansion: 0 } },
+    phases: { inner: { law: "full-field", cell, phases: heated, element: "hex8", expansion: 0 } },
   });
   assertClose(nested.alpha2, levin, 1e-7);
 });

@@ -23,7 +23,13 @@ const lumps = cellOf([5, 4, 3], blobs, { size: [1, 1.2, 0.7] });
 
 Deno.test("the plastic sphere matches FANS and CalculiX", async () => {
   const path = [{ to: { e11: 0.01 }, steps: 20 }];
-  const { stress } = await solve({ cell: sphere(8), phases, path, unlisted: "fixed" });
+  const { stress } = await solve({
+    cell: sphere(8),
+    phases,
+    path,
+    unlisted: "fixed",
+    element: "hex8",
+  });
   assertClose(stress.slice(0, 2), [0.8108224, 0.6185529], 2e-7);
 });
 

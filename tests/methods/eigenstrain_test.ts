@@ -36,7 +36,8 @@ Deno.test("the influence tensors obey the averaging and reciprocal theorems", as
   assert.equal(n, 6);
   assertClose(
     stiffness,
-    (await runStage("precompute/stiffness", { cell: round, phases })).stiffness,
+    (await runStage("precompute/stiffness", { cell: round, phases, element: "hex8-bbar" }))
+      .stiffness,
     1e-7,
   );
   const six = [0, 1, 2, 3, 4, 5];

@@ -52,7 +52,7 @@ Deno.test("an update depends on nothing but its point, even after a failed one",
 Deno.test("a cell of linear phases is a linear material with the cell's stiffness", async () => {
   const material = await makeMaterial(law({ phases: { matrix, inclusion } }));
   assert.equal(material.stateSize, 0);
-  const yielding = respond(await makeMaterial(law()), [1e-5, 0, 0, 0, 0, 0]);
+  const yielding = respond(await makeMaterial(law({ element: "hex8" })), [1e-5, 0, 0, 0, 0, 0]);
   assertClose(yielding.tangent, material.stiffness, 1e-10);
   const { stiffness } = await runStage("precompute/stiffness", { cell, phases });
   assertClose(stiffnessToVoigt(material.stiffness), stiffness, 1e-8);

@@ -1,6 +1,8 @@
 // DAMASK's own sample files, which stay outside the project.
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
+import { finishCell } from "../../src/geometry/voxel_cell.ts";
+import { fromQuaternion } from "../../src/numerics/rotation.ts";
 import { assertClose } from "../support/numbers.ts";
 import { runStage } from "../support/stages.ts";
 
@@ -36,4 +38,26 @@ Deno.test("DAMASK's shear load and elastic phases are read", async () => {
     path: [{ ...path[0], steps: 1 }],
   });
   assert.ok(P[1][0] > 0);
+});
+
+Deno.test("six hardening grains follow DAMASK's stored curve", async () => {
+  const stored = JSON.parse(Deno.readTextFileSync(`${folder}six-grains.json`));
+  const sample = { file: "20grains16x16x16.vti", material: "material.yaml" };
+  const { materials } = await run("cell/damask", sample);
+  const cell = finishCell({
+    grid: stored.grid,
+    size: stored.grid.map((n) => n / 8),
+    phases: Object.keys(materials),
+    phaseOf: new Uint32Array(6),
+    labels: Uint8Array.from(stored.grains, Number),
+    rotations: Float64Array.from(stored.quaternions.flatMap((q) => [...fromQuaternion(q)])),
+  });
+  const path = [{ to: { F22: 1.02, P11: 0, P33: 0 }, time: 20, steps: 20 }];
+  // DAMASK uses Fourier series. On so coarse a grid, finite elements are a little stiffer.
+  for (const [element, within] of [[undefined, 0.04], ["spectral", 0.01]]) {
+    const inputs = { cell, phases: materials, path, unlisted: "fixed", element, tolerance: 1e-5 };
+    const { history } = await run("solve/cell", inputs);
+    const found = history.P22.filter((_, k) => k > 0 && k % 2 === 0);
+    assertClose(found, stored.P22, within, element);
+  }
 });

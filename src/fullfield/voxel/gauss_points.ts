@@ -6,12 +6,15 @@ import { maxAbs } from "../../numerics/dense.ts";
 import { SolverFailure } from "../../numerics/failure.ts";
 import { sharedFloats, Team } from "../../numerics/team.ts";
 import { Arena } from "../../numerics/wasm.ts";
+import { Laminate, laminateMaterials, type LayerMeans } from "../laminate/material.ts";
+import { treated } from "../laminate/treatment.ts";
 import { type CellSettings, requireSolid } from "../settings.ts";
 import { type LawSetup, RowReport } from "./law_job.ts";
-import { createLayout, Operation, type VoxelGrid } from "./layout.ts";
+import { Volume } from "./f_bar.ts";
+import { couplingVectors, createLayout, Operation, type VoxelGrid } from "./layout.ts";
 import { balancedRatio, contrast } from "./reference.ts";
 import { VoxelSystem } from "./system.ts";
-import { storeSingleTangents, storeTangents } from "./tangents.ts";
+import { storeOnePoint, storeSingleTangents, storeTangents } from "./tangents.ts";
 import { createWorkspace, padLabels } from "./workspace.ts";
 
 /** Fewer points than this for each thread are not worth the wait between operations. */
@@ -72,16 +75,18 @@ export class GaussPoints {
     laws: LawSetup["materials"],
     { element, threads, exactTangents }: CellSettings & { exactTangents: boolean },
   ): Promise<GaussPoints> {
-    const materials = await regionMaterials(...laws);
-    requireSolid(element, materials.some(isVoid));
+    const whole = await regionMaterials(...laws);
+    const { phaseOf } = laws[0];
+    const byPhase = new Map(whole.map((material, region) => [phaseOf[region], material]));
+    const starting = new Map([...byPhase].map(([phase, own]) => [phase, startingTangent(own)]));
+    const initial = [...starting.values()];
+    const mixed = treated(cell, whole.map((_, region) => starting.get(phaseOf[region])!));
+    const materials = whole.concat(mixed ? laminateMaterials(mixed, whole) : []);
+    requireSolid(element, whole.some(isVoid));
     const strains = materials[0].kinematics === "small" ? 6 : 9;
     const packed = materials.every((material) => material.symmetric);
     const layout = createLayout(cell, element, { strains, packed });
     const { ny, nz, pairs, points, entries } = layout;
-    const byPhase = new Map(
-      materials.map((material, region) => [laws[0].phaseOf[region], material]),
-    );
-    const initial = [...byPhase.values()].map(startingTangent);
     const single = !exactTangents && entries === 21 && points > 1 &&
       contrast(initial) < SINGLE_CONTRAST;
     const arena = new Arena();
@@ -94,7 +99,8 @@ export class GaussPoints {
     for (let pair = 0; pair < blocks.length; pair++) {
       if (isNonlinear(2 * pair) || isNonlinear(2 * pair + 1)) blocks[pair] = ++stored;
     }
-    const blockLength = 2 * points * entries;
+    const vectors = couplingVectors(layout);
+    const blockLength = 2 * points * (entries + 9 * vectors) + (vectors && 4);
     const tangents = arena.allocate<Float32Array | Float64Array>(
       single ? Float32Array : Float64Array,
       stored * blockLength,
@@ -115,6 +121,8 @@ export class GaussPoints {
     const coefficients = {
       table: storeTangents(arena, layout, constant),
       lame: 0,
+      firstMixed: 0,
+      onePoint: storeOnePoint(arena, whole.length, mixed),
       regionStress: 0,
       blocks: blocks.byteOffset,
       singleTable: single ? storeSingleTangents(arena, constant) : 0,
@@ -124,6 +132,7 @@ export class GaussPoints {
     const setup: LawSetup = {
       workspace: createWorkspace(arena, { layout, labels, coefficients }, size),
       materials: laws,
+      mixed,
       blocks,
       tangents,
       field,
@@ -156,11 +165,19 @@ export class GaussPoints {
     this.turn = 1 - this.turn;
   }
 
-  /** Updates every point to the fluctuation `u` and the macro strain that the system holds. */
-  evaluate(u: Float64Array, { time, dt, temperature }: Load, needsTangent: boolean): void {
+  /**
+   * Updates every point to the fluctuation `u` and the macro strain that the system holds.
+   * @param request F-bar voxels can have another `Volume` than the exact one only with tangents.
+   */
+  evaluate(
+    u: Float64Array,
+    { time, dt, temperature }: Load,
+    { needsTangent, volume = Volume.exact }: { needsTangent: boolean; volume?: number },
+  ): void {
     const { system, setup: { reports, nextRow } } = this;
     system.prepareStrains(u);
     system.team.args.set([u.byteOffset, this.turn, Number(needsTangent), time, dt, temperature]);
+    system.team.args[6] = volume;
     nextRow[0] = 0;
     system.team.run(Operation.evaluate);
     let [largest, unsymmetric] = [0, 0];
@@ -182,9 +199,53 @@ export class GaussPoints {
     return out;
   }
 
+  /** The means of each layer of the mixed voxels, given those of each voxel after the last step. */
+  layerFields(voxels: LayerMeans): LayerMeans | undefined {
+    const { committed, setup: { mixed }, system: { layout: { points, strains: n } } } = this;
+    if (!mixed) return undefined;
+    const stateAt = new Map<number, number>();
+    this.forEachVoxel((own, voxel, at) => own instanceof Laminate && stateAt.set(voxel, at));
+    const [strain, stress] = [0, 1].map(() => new Float64Array(n * mixed.regions.length));
+    mixed.voxels.forEach((voxel, m, { length }) => {
+      const laminate = this.materials.at(m - length) as Laminate;
+      const state = new Float64Array(laminate.stateSize);
+      for (let i = 0, at = stateAt.get(voxel)!; i < points * state.length; i++) {
+        state[i % state.length] += committed[at + i] / points;
+      }
+      const of = (field: Float64Array): Float64Array => field.subarray(n * voxel, n * (voxel + 1));
+      laminate.split({ strain: of(voxels.strain), stress: of(voxels.stress) }, state)
+        .forEach((layer, k) => {
+          strain.set(layer.strain, n * (mixed.starts[m] + k));
+          stress.set(layer.stress, n * (mixed.starts[m] + k));
+        });
+    });
+    return { strain, stress };
+  }
+
+  /** The root mean square of the pressure less its voxel's mean, over that of the deviator. */
+  pressureSwing(): number {
+    const { system: { layout: { points, strains: n } }, setup: { field } } = this;
+    const step = n === 6 ? 2 : 8;
+    let [swing, deviator] = [0, 0];
+    for (let voxel = 0; voxel < field.length / (points * n); voxel++) {
+      let [sum, squares] = [0, 0];
+      let at = (voxel & ~1) * points * n + (voxel & 1);
+      for (let g = 0; g < points; g++, at += 2 * n) {
+        const pressure = (field[at] + field[at + step] + field[at + 2 * step]) / 3;
+        sum += pressure;
+        squares += pressure ** 2;
+        for (let i = 0; i < n; i++) deviator += field[at + 2 * i] ** 2;
+      }
+      deviator -= 3 * squares;
+      swing += squares - sum ** 2 / points;
+    }
+    return Math.sqrt(swing / (deviator + 1e-9 * field.length * this.largestStress ** 2)) || 0;
+  }
+
   /** The names of the measures that any phase reports. */
   measureNames(): string[] {
-    return [...new Set(this.materials.flatMap((material) => Object.keys(material.measures ?? {})))];
+    const whole = this.materials.slice(0, this.setup.materials[0].phaseOf.length);
+    return [...new Set(whole.flatMap((material) => Object.keys(material.measures ?? {})))];
   }
 
   /** A measure's mean over the cell and, in `out`, over each voxel; 0 in phases without it. */

@@ -55,6 +55,8 @@ function macroPreconditioner(free: readonly boolean[], bulk: number): Float64Arr
 export class Krylov {
   /** Iterations so far, over all solves. */
   iterations = 0;
+  /** How many of those met negative stiffness. */
+  unstable = 0;
   private readonly history: Direction[] = [];
   private readonly step: Float64Array;
   private readonly direction: Float64Array;
@@ -126,6 +128,7 @@ export class Krylov {
     const { q } = system.workspace;
     const nodal = system.sweep(source, q);
     const alpha = product / (nodal + system.voxels * dot(direction, system.meanStress));
+    if (alpha < 0) this.unstable++;
     this.advanceMacro(problem, alpha, { strain: direction, stress: system.meanStress });
     return system.descend(alpha, q, scale, problem.u);
   }

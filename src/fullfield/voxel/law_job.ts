@@ -1,9 +1,17 @@
 /** One thread's share of a nonlinear cell: the linear operations, and the laws at Gauss points. */
-import { createPoint, createResponse, type Material } from "../../materials/material.ts";
+import {
+  createPoint,
+  createResponse,
+  type Material,
+  type Response,
+} from "../../materials/material.ts";
 import { regionMaterials } from "../../materials/regions.ts";
 import type { Job, Member } from "../../numerics/team.ts";
+import { laminateMaterials } from "../laminate/material.ts";
+import type { Treated } from "../laminate/treatment.ts";
 import createLinearJob from "./job.ts";
-import { entryPlaces, Operation, voigtFactors } from "./layout.ts";
+import { FBar, Volume } from "./f_bar.ts";
+import { couplingVectors, entryPlaces, Operation, voigtFactors } from "./layout.ts";
 import { isSymmetric } from "./tangents.ts";
 import { operatorKernel, type Workspace } from "./workspace.ts";
 
@@ -12,6 +20,7 @@ export interface LawSetup {
   workspace: Workspace;
   /** The arguments of `regionMaterials`. */
   materials: Parameters<typeof regionMaterials>;
+  mixed?: Treated;
   /** The address of each pair's tangents in `tangents`, or 0 if it has none. */
   blocks: Uint32Array;
   tangents: Float32Array | Float64Array;
@@ -33,6 +42,12 @@ export const RowReport = { largestStress: 0, unsymmetric: 1, size: 2 } as const;
 /** Fills in the stresses, states and tangents of a row, given the fluctuation at `u`. */
 type RowEvaluation = (row: number, args: Float64Array) => void;
 
+function copyResponse(to: Response, from: Response): void {
+  to.stress.set(from.stress);
+  to.tangent.set(from.tangent);
+  to.state.set(from.state);
+}
+
 function createEvaluation(setup: LawSetup, materials: Material[], rank: number): RowEvaluation {
   const { workspace, blocks, tangents, field, states, rowStates, reports } = setup;
   const { layout, labels } = workspace;
@@ -50,6 +65,8 @@ function createEvaluation(setup: LawSetup, materials: Material[], rank: number):
     { point: createPoint(material), response: createResponse(material) },
   ]));
   const buffersOf = materials.map((material) => buffers.get(material.stateSize)!);
+  const fBar = couplingVectors(layout) > 0 ? new FBar(layout, field, tangents) : undefined;
+  const firstMixed = materials.length - (setup.mixed?.voxels.length ?? 0);
 
   return (row, args) => {
     const [old, fresh] = [states[args[1]], states[1 - args[1]]];
@@ -69,9 +86,15 @@ function createEvaluation(setup: LawSetup, materials: Material[], rank: number):
         continue;
       }
       const material = materials[labels[voxel]];
-      const { point, response } = buffersOf[labels[voxel]];
+      const { point, response: own } = buffersOf[labels[voxel]];
       const { strain, state } = point;
-      const { stress, tangent, state: updated } = response;
+      const first = at;
+      // The shape of a void means nothing.
+      const responses = material.stiffness ? undefined : fBar?.responsesFor(material);
+      const isEven = labels[voxel] >= firstMixed &&
+        setup.mixed!.parallel[labels[voxel] - firstMixed] === 0;
+      if (responses) fBar!.project(first, tangentAt, args[6]);
+      if (args[6] === Volume.noted) continue;
       const size = state.length;
       point.needsTangent = needsTangent;
       point.time = args[3];
@@ -80,16 +103,21 @@ function createEvaluation(setup: LawSetup, materials: Material[], rank: number):
       for (let g = 0; g < points; g++, at += 2 * n, stateAt += size) {
         for (let i = 0; i < n; i++) strain[i] = field[at + 2 * i];
         for (let i = 0; i < size; i++) state[i] = old[stateAt + i];
-        material.update(point, response);
+        const response = responses ? responses[g] : own;
+        const { stress, tangent, state: updated } = response;
+        if (g === 0 || !isEven) material.update(point, response);
+        else if (responses) copyResponse(response, responses[0]);
         for (let i = 0; i < n; i++) field[at + 2 * i] = stress[i];
         for (let i = 0; i < size; i++) fresh[stateAt + i] = updated[i];
         if (!needsTangent) continue;
+        if (!packed && !material.symmetric) unsymmetric ||= !isSymmetric(tangent);
+        if (responses) continue;
         let to = tangentAt + (single ? 4 * entries * (g >> 1) + 2 * (g & 1) : 2 * entries * g);
         for (let i = 0; i < entries; i++, to += lanes) {
           tangents[to] = factors[i] * tangent[places[i]];
         }
-        if (!packed && !material.symmetric) unsymmetric ||= !isSymmetric(tangent);
       }
+      if (responses) fBar!.pullBack(responses, first, needsTangent ? tangentAt : undefined);
     }
     const report = RowReport.size * row;
     reports[report + RowReport.largestStress] = kernel.largest(address, rowLength);
@@ -99,11 +127,13 @@ function createEvaluation(setup: LawSetup, materials: Material[], rank: number):
 
 /**
  * `Operation.evaluate` takes the address of the fluctuation, which of the states is committed,
- * whether to write tangents, and the time, the time step and the temperature.
+ * whether to write tangents, the time, the time step, the temperature and the `Volume`.
  */
 export default async function createJob(setup: LawSetup, member: Member): Promise<Job> {
   const linear = createLinearJob(setup.workspace, member);
-  const evaluate = createEvaluation(setup, await regionMaterials(...setup.materials), member.rank);
+  const whole = await regionMaterials(...setup.materials);
+  const materials = whole.concat(setup.mixed ? laminateMaterials(setup.mixed, whole) : []);
+  const evaluate = createEvaluation(setup, materials, member.rank);
   const rows = setup.rowStates.length;
   return (operation, args) => {
     if (operation !== Operation.evaluate) return linear(operation, args);

@@ -4,7 +4,7 @@ import { WEIGHTS } from "../../numerics/mandel.ts";
 import type { Element } from "../settings.ts";
 
 /** The part of a cell that the solver needs. */
-export type VoxelGrid = Pick<VoxelCell, "grid" | "size" | "labels">;
+export type VoxelGrid = Pick<VoxelCell, "grid" | "size" | "labels" | "mixed">;
 
 /** Where a sweep over the voxels gets its stresses. */
 export const Source = {
@@ -119,6 +119,17 @@ export function createLayout(
     ),
     columns: nx * (Math.floor(ny / 8) + 1),
   };
+}
+
+/** Whether each point takes its voxel's mean change of volume: B-bar, or at finite strain F-bar. */
+export function sharesVolume({ element }: Pick<Layout, "element">): boolean {
+  return element === "hex8-bbar" || element === "hex8-fbar";
+}
+
+/** How many vectors each point of an F-bar voxel keeps beside its tangent; 0 for other voxels. */
+export function couplingVectors(layout: Layout): number {
+  if (layout.strains !== 9 || !sharesVolume(layout)) return 0;
+  return layout.packed ? 2 : 3;
 }
 
 /** For each stored entry of a symmetric Mandel tangent, the factor that gives its Voigt form. */

@@ -1,7 +1,7 @@
 /** The linearized equilibrium of a voxel cell, as operations that a team of threads carries out. */
 import type { Team } from "../../numerics/team.ts";
 import type { Arena } from "../../numerics/wasm.ts";
-import { COLUMN_GROUPS, type Layout, Operation, Source, SUMS } from "./layout.ts";
+import { COLUMN_GROUPS, type Layout, Operation, sharesVolume, Source, SUMS } from "./layout.ts";
 import { addSawtooth } from "./spectral.ts";
 import { type OperatorKernel, operatorKernel, type Workspace } from "./workspace.ts";
 
@@ -104,7 +104,7 @@ export class VoxelSystem implements Disposable {
   /** Follows `descend`: finds z = M⁻¹ (scale · r), and returns scale · r · z. */
   precondition(): number {
     const { args } = this.team;
-    const bbar = this.layout.element === "hex8-bbar";
+    const bbar = sharesVolume(this.layout);
     args[0] = 1;
     args[1] = 1 / 3 + (bbar ? 0 : this.referenceBulk);
     args[2] = bbar ? this.referenceBulk : 0;

@@ -1,7 +1,15 @@
 /** The memory of a voxel problem, and each thread's kernels on it. */
 import { createPlan } from "../../numerics/fft/plan.ts";
 import { type Arena, loadKernel } from "../../numerics/wasm.ts";
-import { COLUMN_GROUPS, type Layout, roundUp, SUMS, type VoxelGrid } from "./layout.ts";
+import {
+  COLUMN_GROUPS,
+  couplingVectors,
+  type Layout,
+  roundUp,
+  sharesVolume,
+  SUMS,
+  type VoxelGrid,
+} from "./layout.ts";
 import { axisSymbols, halfAxisSymbols } from "./symbols.ts";
 
 /** The functions of `kernels/operator.as.ts`. Arrays are passed by address. */
@@ -39,6 +47,10 @@ export interface Coefficients {
   table: number;
   /** Each region's Lamé constants. */
   lame: number;
+  /** The first region that has its tangent in `table` in place of Lamé constants. */
+  firstMixed: number;
+  /** A byte for each region, which is 1 if its voxels have their mean strain at all points. */
+  onePoint: number;
   /** Each region's stress, with every entry in both lanes. */
   regionStress: number;
   /** For each pair of voxels, the address of its own tangents as [point][entry][lane], or 0. */
@@ -116,7 +128,10 @@ function createScratch(arena: Arena, layout: Layout): Scratch {
   };
 }
 
-/** The cell's labels in rows of whole pairs, padded with the region after the last. */
+/**
+ * The cell's labels in rows of whole pairs, padded with the region after the last.
+ * @param regions Their number, of which the last are the mixed voxels, with one each.
+ */
 export function padLabels(arena: Arena, cell: VoxelGrid, regions: number): Uint32Array {
   const [nx, ny, nz] = cell.grid;
   const width = roundUp(nx, 2);
@@ -125,6 +140,9 @@ export function padLabels(arena: Arena, cell: VoxelGrid, regions: number): Uint3
     labels[(row + 1) * width - 1] = regions;
     labels.set(cell.labels.subarray(row * nx, (row + 1) * nx), row * width);
   }
+  cell.mixed?.voxels.forEach((voxel, m, { length }) => {
+    labels[Math.floor(voxel / nx) * width + voxel % nx] = regions - length + m;
+  });
   return labels;
 }
 
@@ -197,7 +215,8 @@ export function operatorKernel(workspace: Workspace, rank: number): OperatorKern
     labels: workspace.labels.byteOffset,
     macro: workspace.macro.byteOffset,
     gradients: spectral?.gradients.byteOffset ?? 0,
-    averagesVolume: layout.element === "hex8-bbar",
+    averagesVolume: sharesVolume(layout),
+    couplings: couplingVectors(layout),
     slopeX,
     slopeY,
     slopeZ,

@@ -1,5 +1,5 @@
 /** Honeycombs: walls of one thickness that run along z. */
-import { type Box, lowest, sample } from "./level_set.ts";
+import { type Box, sample } from "./level_set.ts";
 
 /** A wall's two ends in the quarter [0, ½]² of the cell, as fractions of the cell. */
 type Wall = [x0: number, y0: number, x1: number, y1: number];
@@ -33,12 +33,8 @@ export function regularSize(pattern: Pattern): Box["size"] {
   return [1, PATTERNS[pattern].height, 1];
 }
 
-/** Marks the walls with 1. */
-export function labelHoneycomb(
-  { grid, size }: Box,
-  pattern: Pattern,
-  fraction: number,
-): Uint8Array {
+/** The distance from the nearest wall's middle. */
+export function honeycombLevel({ grid, size }: Box, pattern: Pattern): Float32Array {
   const height = size[1] / size[0];
   const distance = (x: number, y: number, [x0, y0, x1, y1]: Wall): number => {
     const [px, py] = [x - x0, (y - y0) * height];
@@ -51,8 +47,7 @@ export function labelHoneycomb(
     [grid[0], grid[1], 1],
     (x, y) => Math.min(...walls.map((w) => distance(Math.min(x, 1 - x), Math.min(y, 1 - y), w))),
   );
-  const section = lowest(level, fraction);
-  const labels = new Uint8Array(section.length * grid[2]);
-  for (let k = 0; k < grid[2]; k++) labels.set(section, k * section.length);
-  return labels;
+  const all = new Float32Array(level.length * grid[2]);
+  for (let k = 0; k < grid[2]; k++) all.set(level, k * level.length);
+  return all;
 }

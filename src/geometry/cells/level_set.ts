@@ -38,7 +38,7 @@ export function sample(
 }
 
 /** The level with `rank` others below it, or the highest finite one. */
-function quantile(level: Float32Array, rank: number): number {
+export function quantile(level: Float32Array, rank: number): number {
   let [low, high, finite] = [Infinity, -Infinity, 0];
   for (let voxel = 0; voxel < level.length; voxel++) {
     if (level[voxel] === Infinity) continue;

@@ -1,5 +1,5 @@
 /** Triply periodic minimal surfaces, by their leading Fourier terms. */
-import { type Box, lowest } from "./level_set.ts";
+import type { Box } from "./level_set.ts";
 
 /** The sine and cosine of a coordinate's phase, and the cosine of twice the phase. */
 interface Wave {
@@ -22,11 +22,11 @@ export type Surface = keyof typeof SURFACES;
 /** The surfaces there are. */
 export const SURFACE_NAMES = Object.keys(SURFACES) as Surface[];
 
-/** Marks with 1 a sheet around the surface, or the network of struts on one side of it. */
-export function labelSurface(
+/** Is lowest in a sheet around the surface, or in the network of struts on one side of it. */
+export function surfaceLevel(
   grid: Box["grid"],
-  { surface, form, fraction }: { surface: Surface; form: "sheet" | "network"; fraction: number },
-): Uint8Array {
+  { surface, form }: { surface: Surface; form: "sheet" | "network" },
+): Float32Array {
   const [xs, ys, zs] = grid.map((n) =>
     Array.from({ length: n }, (_, i): Wave => {
       const phase = 2 * Math.PI * (i + 0.5) / n;
@@ -37,5 +37,5 @@ export function labelSurface(
   const level = new Float32Array(grid[0] * grid[1] * grid[2]);
   let voxel = 0;
   for (const z of zs) for (const y of ys) for (const x of xs) level[voxel++] = f(x, y, z);
-  return lowest(form === "sheet" ? level.map(Math.abs) : level, fraction);
+  return form === "sheet" ? level.map(Math.abs) : level;
 }

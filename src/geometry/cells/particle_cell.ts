@@ -1,6 +1,8 @@
 /** Voxel cells of particles in a matrix. */
 import { identity } from "../../numerics/dense.ts";
 import { fromDirections } from "../../numerics/rotation.ts";
+import { blockFor, type Body, fillLowest, mixBodies } from "../smooth/bodies.ts";
+import type { Mixture } from "../smooth/mix.ts";
 import { createLabels, type VoxelCell } from "../voxel_cell.ts";
 import { type Box, type Invariant, lowest, voxelCentre } from "./level_set.ts";
 import type { Particles } from "./packing.ts";
@@ -60,44 +62,73 @@ function quartic(grid: Box["grid"], particles: Particles, { owner }: Nearest): I
     }, 0);
 }
 
-/** Labels for round particles: 0 is the matrix, 1 the particles and 2 their coating. */
-export function labelBalls(
+/** How much of the cell the particles fill, and whether it is smooth. */
+interface Filling {
+  fraction: number;
+  coating?: number;
+  smooth?: boolean;
+}
+
+/** What is where in a cell. */
+type Labelled = Pick<VoxelCell, "labels" | "mixed">;
+
+function smoothBalls(
   grid: Box["grid"],
   particles: Particles,
-  { fraction, coating }: { fraction: number; coating?: number },
-): Uint8Array {
+  { fraction, coating }: Filling,
+): Mixture {
+  const bodiesOn = (fine: Box["grid"]): Body[] => {
+    const { level } = nearestParticles(fine, particles);
+    const cores = { fill: fillLowest(level, fine, fraction), regionAt: () => 1 };
+    if (!coating) return [cores];
+    const fill = fillLowest(level, fine, fraction + coating).map((all, s) => all - cores.fill[s]);
+    return [cores, { fill, regionAt: () => 2 }];
+  };
+  const block = blockFor(grid, particles.dimension);
+  return mixBodies({ grid, size: particles.size }, bodiesOn, { block });
+}
+
+/** The regions of round particles: 0 is the matrix, 1 the particles and 2 their coating. */
+export function labelBalls(grid: Box["grid"], particles: Particles, filling: Filling): Labelled {
+  const { fraction, coating, smooth } = filling;
+  if (smooth) return smoothBalls(grid, particles, filling);
   const nearest = nearestParticles(grid, particles);
   const invariant = quartic(grid, particles, nearest);
   const cores = lowest(nearest.level, fraction, invariant);
-  if (!coating) return cores;
+  if (!coating) return { labels: cores };
   const coated = lowest(nearest.level, fraction + coating, invariant);
-  return cores.map((core, voxel) => core || 2 * coated[voxel]);
+  return { labels: cores.map((core, voxel) => core || 2 * coated[voxel]) };
 }
 
 /** A matrix (phase 0) and regions of phase 1 whose material axis 1 is their particles' axis. */
 export function labelOriented(
   grid: Box["grid"],
   particles: Particles,
-  fraction: number,
-): Pick<VoxelCell, "labels" | "phaseOf" | "rotations"> {
-  const { level, owner } = nearestParticles(grid, particles);
-  const inside = lowest(level, fraction);
-  const labels = createLabels(level.length, particles.axes.length + 1);
+  { fraction, smooth }: Filling,
+): Labelled & Pick<VoxelCell, "phaseOf" | "rotations"> {
+  const regions = particles.axes.length + 1;
   const rotations = [identity(3)];
   const regionOfAxis = new Map<string, number>();
-  const regionOf = new Uint32Array(particles.axes.length);
-  for (let voxel = 0; voxel < labels.length; voxel++) {
-    if (!inside[voxel]) continue;
-    if (regionOf[owner[voxel]] === 0) {
-      const axis = particles.axes[owner[voxel]];
-      const key = axis.join();
-      if (!regionOfAxis.has(key)) regionOfAxis.set(key, rotations.push(fromDirections(axis)) - 1);
-      regionOf[owner[voxel]] = regionOfAxis.get(key)!;
-    }
-    labels[voxel] = regionOf[owner[voxel]];
-  }
+  const known = new Uint32Array(particles.axes.length);
+  const regionOf = (particle: number): number => {
+    if (known[particle] > 0) return known[particle];
+    const axis = particles.axes[particle];
+    const key = axis.join();
+    if (!regionOfAxis.has(key)) regionOfAxis.set(key, rotations.push(fromDirections(axis)) - 1);
+    return known[particle] = regionOfAxis.get(key)!;
+  };
+  const bodiesOn = (fine: Box["grid"]): Body[] => {
+    const { level, owner } = nearestParticles(fine, particles);
+    return [{ fill: fillLowest(level, fine, fraction), regionAt: (s) => regionOf(owner[s]) }];
+  };
+  const whole = (): Labelled => {
+    const { level, owner } = nearestParticles(grid, particles);
+    const inside = lowest(level, fraction);
+    const labels = createLabels(level.length, regions);
+    return { labels: labels.map((_, voxel) => inside[voxel] && regionOf(owner[voxel])) };
+  };
   return {
-    labels,
+    ...smooth ? mixBodies({ grid, size: particles.size }, bodiesOn, { regions }) : whole(),
     phaseOf: Uint32Array.from(rotations, (_, region) => Math.min(region, 1)),
     rotations: Float64Array.from(rotations.flatMap((R) => [...R])),
   };

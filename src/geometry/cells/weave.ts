@@ -1,6 +1,7 @@
 /** One ply of a plain weave: two warp yarns along x and two weft yarns along y. */
 import { identity } from "../../numerics/dense.ts";
 import { fromDirections } from "../../numerics/rotation.ts";
+import { type Body, fillLowest, mixBodies } from "../smooth/bodies.ts";
 import { createLabels, type VoxelCell } from "../voxel_cell.ts";
 import { type Box, lowest, sample } from "./level_set.ts";
 
@@ -16,8 +17,8 @@ export function fullestWeave(width: number): number {
  */
 export function labelWeave(
   { grid, size }: Box,
-  { fraction, width }: { fraction: number; width: number },
-): Pick<VoxelCell, "labels" | "phaseOf" | "rotations"> {
+  { fraction, width, smooth }: { fraction: number; width: number; smooth?: boolean },
+): Pick<VoxelCell, "labels" | "mixed" | "phaseOf" | "rotations"> {
   const amplitude = fraction / fullestWeave(width) / 4;
   const side = (across: number): number => across < 0.5 ? 1 : -1;
   /** The distance from a yarn's middle surface over its half thickness there. */
@@ -27,35 +28,52 @@ export function labelWeave(
     const middle = side(across) * amplitude * Math.sin(2 * Math.PI * along);
     return Math.abs(height - middle) / (amplitude * Math.cos(Math.PI * offset));
   };
-  const warp = sample(grid, (x, y, z) => depth(x, y, z - 0.5));
-  const weft = sample(grid, (x, y, z) => depth(y, x, 0.5 - z));
-  const inside = lowest(warp.map((level, voxel) => Math.min(level, weft[voxel], 2)), fraction);
-
   const [nx, ny] = grid;
-  const labels = createLabels(inside.length, 1 + 2 * (nx + ny));
   const rotations = [identity(3)];
   const phaseOf = [0];
-  const regions = new Map<number, number>();
-  for (let voxel = 0; voxel < labels.length; voxel++) {
-    if (!inside[voxel]) continue;
-    const [x, y] = [(voxel % nx + 0.5) / nx, (Math.floor(voxel / nx) % ny + 0.5) / ny];
-    const axis = warp[voxel] <= weft[voxel] ? 0 : 1;
+  const known = new Map<number, number>();
+  /** The region of the yarn along an axis, in the column of voxels (i, j). */
+  const regionOf = (axis: number, i: number, j: number): number => {
+    const [x, y] = [(i + 0.5) / nx, (j + 0.5) / ny];
     const wave = axis === 0
       ? side(y) * Math.cos(2 * Math.PI * x)
       : -side(x) * Math.cos(2 * Math.PI * y);
     const key = 2 * Math.round(wave * 1e9) + axis;
-    if (!regions.has(key)) {
+    if (!known.has(key)) {
       const slope = 2 * Math.PI * amplitude * wave * size[2] / size[axis];
       const R = axis === 0
         ? fromDirections([1, 0, slope], [0, 1, 0])
         : fromDirections([0, 1, slope], [-1, 0, 0]);
-      regions.set(key, rotations.push(R) - 1);
+      known.set(key, rotations.push(R) - 1);
       phaseOf.push(1 + axis);
     }
-    labels[voxel] = regions.get(key)!;
-  }
+    return known.get(key)!;
+  };
+  const yarnsOn = (on: Box["grid"]): { level: Float32Array } & Pick<Body, "regionAt"> => {
+    const warp = sample(on, (x, y, z) => depth(x, y, z - 0.5));
+    const weft = sample(on, (x, y, z) => depth(y, x, 0.5 - z));
+    return {
+      level: warp.map((level, s) => Math.min(level, weft[s], smooth ? Infinity : 2)),
+      regionAt: (s) =>
+        regionOf(
+          warp[s] <= weft[s] ? 0 : 1,
+          Math.floor(s % on[0] * nx / on[0]),
+          Math.floor(Math.floor(s / on[0]) % on[1] * ny / on[1]),
+        ),
+    };
+  };
+  const regions = 1 + 2 * (nx + ny);
+  const bodiesOn = (fine: Box["grid"]): Body[] => {
+    const { level, regionAt } = yarnsOn(fine);
+    return [{ fill: fillLowest(level, fine, fraction), regionAt }];
+  };
+  const whole = (): Pick<VoxelCell, "labels"> => {
+    const { level, regionAt } = yarnsOn(grid);
+    const inside = lowest(level, fraction);
+    return { labels: createLabels(level.length, regions).map((_, v) => inside[v] && regionAt(v)) };
+  };
   return {
-    labels,
+    ...smooth ? mixBodies({ grid, size }, bodiesOn, { regions }) : whole(),
     phaseOf: Uint32Array.from(phaseOf),
     rotations: Float64Array.from(rotations.flatMap((R) => [...R])),
   };

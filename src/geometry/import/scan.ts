@@ -155,3 +155,10 @@ export function labelVoxels(
   }
   return { labels, found };
 }
+
+/** The same part of the scan, with none of its voxels merged. */
+export function unmerged(window: Window): Window {
+  const grid = window.grid.map((n, axis) => n * window.block[axis]) as Triple;
+  under(["crop"], () => requireGridFits(grid));
+  return { ...window, block: [1, 1, 1], grid };
+}

@@ -8,10 +8,10 @@ import { checked, number } from "../../schema/fields.ts";
 import { feFftMaterial } from "./model.ts";
 
 const given = z.strictObject({
-  cell: voxelCell(),
+  cell: voxelCell({ smooth: true }),
   phases: phases(material()),
-  element: z.enum(["spectral", "hex8-reduced", "hex8"]).default("spectral")
-    .describe("The discretization: Fourier series, or voxels with one or eight points."),
+  element: z.enum(["spectral", "hex8-reduced", "hex8", "hex8-fbar"]).default("spectral")
+    .describe("The discretization: Fourier series, or voxels with one point, eight, or F-bar."),
   tolerance: tolerance(),
   solver: z.enum(["newton", "fixed-point"]).default("newton")
     .describe("Newton–Krylov iteration, or the far slower basic scheme."),

@@ -27,8 +27,8 @@ const MAX_BUBBLES = 5000;
 /** No bubble grows by more than this to reach the porosity. */
 const REACH = 1.6;
 
-/** Grows or shrinks all bubbles by one factor until they take `porosity` of the voxels. */
-function carve({ grid, size }: Box, bubbles: Bubble[], porosity: number): Foam {
+/** For each voxel, the square of the factor by which the bubbles must grow to reach it. */
+export function bubbleLevel({ grid, size }: Box, bubbles: Bubble[]): Float32Array {
   const level = new Float32Array(grid[0] * grid[1] * grid[2]).fill(Infinity);
   for (const { centre, radius } of bubbles) {
     const [xs, ys, zs] = grid.map((n, axis) => {
@@ -48,6 +48,12 @@ function carve({ grid, size }: Box, bubbles: Bubble[], porosity: number): Foam {
       }
     }
   }
+  return level;
+}
+
+/** Grows or shrinks all bubbles by one factor until they take `porosity` of the voxels. */
+function carve(box: Box, bubbles: Bubble[], porosity: number): Foam {
+  const level = bubbleLevel(box, bubbles);
   const pores = lowest(level, porosity);
   const factor = Math.sqrt(level.reduce((most, at, v) => pores[v] ? Math.max(most, at) : most, 0));
   return {

@@ -2,6 +2,7 @@ import { z } from "../../schema/zod.ts";
 import type { ResolvedCell } from "../../fullfield/resolved_cell.ts";
 import { createLinearCell, createNonlinearCell } from "../../fullfield/cells.ts";
 import { element, meshCellInputs, requireChoicesFit, tolerance } from "../../fullfield/settings.ts";
+import { chooseElasticElements } from "../../fullfield/unlocked.ts";
 import { anyCell } from "../../geometry/cell.ts";
 import { defineLaw, type LawMaterial } from "../../materials/law.ts";
 import { linearMaterial } from "../../materials/linear.ts";
@@ -10,7 +11,7 @@ import { inPhaseOrder, material, phases } from "../../materials/spec.ts";
 import { checked } from "../../schema/fields.ts";
 
 const given = z.strictObject({
-  cell: anyCell(),
+  cell: anyCell({ smooth: true }),
   phases: phases(material()),
   element: element(),
   ...meshCellInputs,
@@ -52,6 +53,7 @@ export default defineLaw({
       const stiffnesses = materials.map(({ stiffness }) => stiffness!);
       using linear = await createLinearCell(cell, stiffnesses, {
         ...solver,
+        ...await chooseElasticElements({ cell, phases, ...solver }),
         threads,
         fields: false,
       });

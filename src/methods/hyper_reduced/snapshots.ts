@@ -72,7 +72,7 @@ export class SnapshotCell implements Specimen, Disposable {
     stress: [],
   };
 
-  private constructor(private readonly resolved: ResolvedCell, private readonly origin: Origin) {
+  private constructor(readonly resolved: ResolvedCell, private readonly origin: Origin) {
     this.kinematics = resolved.kinematics;
     this.strain = resolved.strain;
     this.stress = resolved.stress;

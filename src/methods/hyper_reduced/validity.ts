@@ -22,7 +22,7 @@ export async function validityOn(
 ): Promise<Validity> {
   const { boundary, integration } = reduced.origin;
   using linear = await createLinearCell(cell, materials.map(initialStiffness), {
-    element: integration === "bbar" ? "hex8-bbar" : "hex8",
+    element: integration.endsWith("bar") ? "hex8-bbar" : "hex8",
     boundary: meshCellInputs.boundary.parse(boundary),
     integration,
     tolerance: TOLERANCE,

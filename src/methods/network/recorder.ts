@@ -1,5 +1,5 @@
 /** A resolved cell that notes what a network is trained on. */
-import { labelsOf, volumesOf } from "../../fullfield/cells.ts";
+import { onPieces, piecesOf } from "../../fullfield/pieces.ts";
 import type { ResolvedCell } from "../../fullfield/resolved_cell.ts";
 import type { Cell } from "../../geometry/cell.ts";
 import type { Load, Specimen } from "../../materials/specimen.ts";
@@ -37,16 +37,17 @@ export class Recorder implements Specimen {
   ) {
     ({ strain: this.strain, stress: this.stress } = resolved);
     this.elements = groups.flatMap(({ elements }) => elements);
-    const volumes = volumesOf(cell);
-    this.phaseOf = Uint32Array.from(labelsOf(cell), (region) => cell.phaseOf[region]);
-    this.shares = Float64Array.from(this.phaseOf, (_, e) => volumes.of(e) / volumes.total);
+    const { regions, volumes, total } = piecesOf(cell);
+    this.phaseOf = Uint32Array.from(regions, (region) => cell.phaseOf[region]);
+    this.shares = volumes.map((volume) => volume / total);
   }
 
   advance(load: Load): void {
     const { resolved, lists, phaseOf, shares } = this;
     resolved.advance(load);
-    const { strain, stress } = resolved.fields();
-    this.strainField = strain;
+    const fields = resolved.fields();
+    const stress = onPieces(fields, "stress");
+    this.strainField = onPieces(fields, "strain");
     const parts = new Float64Array(6 * this.cell.phases.length);
     for (let e = 0; e < shares.length; e++) {
       for (let i = 0; i < 6; i++) parts[6 * phaseOf[e] + i] += shares[e] * stress[6 * e + i];

@@ -1,5 +1,5 @@
-/** The elements of a cell whose strains a training run keeps. */
-import { labelsOf, volumesOf } from "../../fullfield/cells.ts";
+/** The elements of a cell, or layers of its mixed voxels, whose strains a training run keeps. */
+import { piecesOf } from "../../fullfield/pieces.ts";
 import type { Cell } from "../../geometry/cell.ts";
 import { seededRandom } from "../../numerics/random.ts";
 
@@ -22,26 +22,26 @@ const MOST_REGIONS = 128;
 
 /** Draws from each group by volume: one element from each of equal slices of it. */
 export function sampleGroups(cell: Cell, isSolid: readonly boolean[]): Group[] {
-  const [labels, volumes] = [labelsOf(cell), volumesOf(cell)];
+  const { regions: labels, volumes, total: whole } = piecesOf(cell);
   const regionCount = cell.phases.map((_, p) => cell.phaseOf.filter((q) => q === p).length);
   const members = new Map<number, number[]>();
   labels.forEach((region, e) => {
     const phase = cell.phaseOf[region];
-    if (!isSolid[phase]) return;
+    if (!isSolid[phase] || volumes[e] === 0) return;
     const key = cell.rotations && regionCount[phase] <= MOST_REGIONS ? region : -1 - phase;
     if (!members.has(key)) members.set(key, []);
     members.get(key)!.push(e);
   });
   const random = seededRandom(0);
   return [...members.values()].map((all) => {
-    const total = all.reduce((sum, e) => sum + volumes.of(e), 0);
-    const volume = total / volumes.total;
+    const total = all.reduce((sum, e) => sum + volumes[e], 0);
+    const volume = total / whole;
     const least = members.size > cell.phases.length ? FEWEST : SAMPLES / 10;
     const count = Math.min(4 * all.length, Math.max(least, Math.round(SAMPLES * volume)));
-    let [index, end] = [0, volumes.of(all[0])];
+    let [index, end] = [0, volumes[all[0]]];
     const elements = Array.from({ length: count }, (_, slice) => {
       const place = (slice + random()) / count * total;
-      while (end < place && index < all.length - 1) end += volumes.of(all[++index]);
+      while (end < place && index < all.length - 1) end += volumes[all[++index]];
       return all[index];
     });
     const regions = elements.map((e) => labels[e]);

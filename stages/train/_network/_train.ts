@@ -1,4 +1,5 @@
 /** Trains a network, with each solve and each fit as a task of its own. */
+import { warnOfCell } from "../../../src/fullfield/doubts.ts";
 import { unlockedElements } from "../../../src/fullfield/unlocked.ts";
 import { type Cell, cellDimension, isMeshCell } from "../../../src/geometry/cell.ts";
 import { createMaterial } from "../../../src/materials/create.ts";
@@ -87,6 +88,7 @@ export async function trainNetwork(
   const solver = await unlockedElements({ cell, phases, kinematics: "small" }, (doubt) => {
     throw new InputError(`cannot be trained on: ${doubt}`, ["cell"]);
   });
+  await warnOfCell({ cell, phases, kinematics: "small" }, context.warn);
   const common = { cell, phases, isSolid, temperature: stressFree, ...solver };
   const tolerance = toleranceFor(cell);
   const solve = async (name: string, inputs: object): Promise<TrainingRun> =>

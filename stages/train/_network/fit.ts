@@ -14,7 +14,7 @@ const MOST_SNAPSHOTS = 128;
 export default defineStage({
   summary: "Fits a network of one size to runs of the resolved cell.",
   inputs: z.strictObject({
-    cell: anyCell(),
+    cell: anyCell({ smooth: true }),
     phases: phases(material()),
     characters: z.array(character),
     stiffness: z.array(trainingRun),

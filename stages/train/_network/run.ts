@@ -15,7 +15,7 @@ export default defineStage({
   summary: "One run of the resolved cell, to train or to validate a network.",
   threaded: true,
   inputs: z.strictObject({
-    cell: anyCell(),
+    cell: anyCell({ smooth: true }),
     phases: phases(material()),
     isSolid: z.array(z.boolean()),
     path: loadPath(),

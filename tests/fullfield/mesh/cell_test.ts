@@ -59,6 +59,7 @@ Deno.test("the plastic sphere on a mesh matches FANS and CalculiX", async () => 
     },
     path: [{ to: { e11: 0.01 }, steps: 20 }],
     unlisted: "fixed",
+    integration: "full",
   });
   assertClose(stress.slice(0, 2), [0.8108224, 0.6185529], 1e-6);
 });
@@ -76,8 +77,12 @@ Deno.test("mixed control and local fields agree with the voxel solver", async ()
       fields: "final",
       tolerance: 1e-11,
     };
-    const mesh = await runStage("solve/cell", { ...inputs, cell: await meshed(cell) });
-    const voxel = await runStage("solve/cell", { ...inputs, cell });
+    const mesh = await runStage("solve/cell", {
+      ...inputs,
+      cell: await meshed(cell),
+      integration: "full",
+    });
+    const voxel = await runStage("solve/cell", { ...inputs, cell, element: "hex8" });
     for (const name of ["e22", "g12", "s11", "plasticStrain"]) {
       assertClose(mesh.history[name], voxel.history[name], 1e-7, name);
     }

@@ -247,7 +247,7 @@ Deno.test("paths clustered from a structure train a model that gives its FE² re
     await runStage("train/hyper-reduced", { ...micro, basis, validation, points: 50 }),
   );
   const found = await runStage("solve/macro", { ...structure, material });
-  const exact = await runStage("solve/fe2", { ...structure, ...micro });
+  const exact = await runStage("solve/fe2", { ...structure, ...micro, integration: "bbar" });
   assertClose(found.reactions.xmax, exact.reactions.xmax, 0.01);
   assert.deepEqual(
     await runStage("solve/macro", { ...structure, material }, { threads: 2 }),

@@ -144,7 +144,7 @@ Deno.test("training refuses linear triangles, which lock, and paths at finite st
   const cell = await runStage("cell/fibre-mesh", { fraction: 0.3, element: "tri3" });
   await assert.rejects(
     runStage("train/network", { cell, phases, strain: 0.03 }),
-    /cell cannot be trained on: .*tri3 elements lock.*quadratic/,
+    /cell cannot be trained on: .*elements lock.*use tri6/,
   );
   await assert.rejects(
     runStage("train/network", { cell, phases, strain: 0.03, paths: [[{ to: { F11: 1.1 } }]] }),

@@ -1,13 +1,16 @@
 /** Nodal forces of a voxel cell, row by row, without a matrix. */
 import { clear, V } from "../../../numerics/fft/kernels/parts/lanes.as";
+import { addCoupling } from "./parts/coupling.as";
 import { isotropicRow } from "./parts/isotropic.as";
 import { COMPONENT, gather, PAIR, scatter } from "./parts/modes.as";
 import { forcesFromStresses, POINT, strainsFromModes, uniformForces } from "./parts/points.as";
 import {
   blocks,
   components,
+  couplings,
   entries,
   field,
+  firstMixed,
   gradients,
   labels,
   line,
@@ -17,6 +20,7 @@ import {
   nx,
   ny,
   nz,
+  onePoint,
   pairs,
   plane,
   points,
@@ -63,7 +67,7 @@ function gatherRow<T>(u: usize, row: usize): void {
   const a = size * rowStart(y, z), b = size * rowStart(y1, z);
   const d = size * rowStart(y, z1), e = size * rowStart(y1, z1);
   for (let c: usize = 0; c < components; c++, u += size * line) {
-    gather<T>(c, u + a, u + b, u + d, u + e);
+    gather<T>(pairs, c, u + a, u + b, u + d, u + e);
   }
 }
 
@@ -82,7 +86,11 @@ function blockOf(pair: usize): usize {
 
 function applyTangents(pair: usize): void {
   const block = blockOf(pair);
-  if (block !== 0) return multiply(block, 16 * entries);
+  if (block !== 0) {
+    multiply(block, 16 * entries);
+    if (couplings !== 0) addCoupling(block + 16 * entries * points);
+    return;
+  }
   const left = table + 16 * entries * load<u32>(labels + 8 * pair);
   const right = table + 16 * entries * load<u32>(labels + 8 * pair, 4);
   multiply(left === right ? left : merge(merged, left, right, entries), 0);
@@ -107,6 +115,24 @@ function copyPoints(to: usize, toStride: usize, from: usize, fromStride: usize):
   }
 }
 
+/**
+ * Takes the modes of uneven strain from a pair's one-point voxels. All their points then have one
+ * stress, which has no force on those modes.
+ */
+function flatten(X: usize, pair: usize): void {
+  if (onePoint === 0) return;
+  const left = load<u8>(onePoint + load<u32>(labels + 8 * pair));
+  const right = load<u8>(onePoint + load<u32>(labels + 8 * pair, 4));
+  if (left + right === 0) return;
+  const kept = i64x2((left as i64) - 1, (right as i64) - 1);
+  for (const end = X + components * COMPONENT; X < end; X += COMPONENT) {
+    v128.store(X, v128.and(kept, v128.load(X, 48)), 48);
+    v128.store(X, v128.and(kept, v128.load(X, 80)), 80);
+    v128.store(X, v128.and(kept, v128.load(X, 96)), 96);
+    v128.store(X, v128.and(kept, v128.load(X, 112)), 112);
+  }
+}
+
 /** Leaves the modal forces of a row in `modes`. */
 function rowForces(source: i32, p: usize, row: usize): void {
   if (source === TANGENT) gatherRow<f32>(p, row);
@@ -119,11 +145,48 @@ function rowForces(source: i32, p: usize, row: usize): void {
       continue;
     }
     if (source === TANGENT) {
+      flatten(X, pair);
       if (singleTable !== 0 && applySingles(X, pair)) continue;
       strainsFromModes(X);
       applyTangents(pair);
     } else copyPoints(pointStress, POINT, field + pair * points * bytes, bytes);
     forcesFromStresses(X, sums);
+  }
+}
+
+function isMixed(pair: usize): bool {
+  return max(load<u32>(labels + 8 * pair), load<u32>(labels + 8 * pair, 4)) >= (firstMixed as u32);
+}
+
+/** Adds what `isotropicRow` leaves out, with its arguments: the forces of each run of mixed pairs. */
+function mixedRow(
+  row: usize,
+  p: usize,
+  alongY: usize,
+  alongZ: usize,
+  q: usize,
+  toY: usize,
+  toZ: usize,
+): void {
+  for (let from: usize = 0, first = row * pairs; from < pairs; from++) {
+    let count: usize = 0;
+    while (from + count < pairs && isMixed(first + from + count)) count++;
+    if (count === 0) continue;
+    for (let c: usize = 0, u = p + 8 * from; c < 3; c++, u += 4 * line) {
+      gather<f32>(count, c, u, u + alongY, u + alongZ, u + alongY + alongZ);
+    }
+    let X = modes;
+    for (let pair = first + from, end = pair + count; pair < end; pair++, X += PAIR) {
+      flatten(X, pair);
+      strainsFromModes(X);
+      applyTangents(pair);
+      forcesFromStresses(X, sums);
+    }
+    clear(X, PAIR);
+    for (let c: usize = 0, to = q + 16 * from; c < 3; c++, to += 8 * line) {
+      scatter(count, c, to, to + toY, to + toZ, to + toY + toZ);
+    }
+    from += count;
   }
 }
 
@@ -135,6 +198,9 @@ export function addRow(source: i32, p: usize, row: usize, lower: usize, upper: u
   // The layers of a 2D cell are its rows.
   const flat = nz === 1, toY = flat ? upper - lower : alongY * 8, toZ = flat ? 0 : upper - lower;
   let q = flat ? lower : lower + rowStart(y, 0) * 8;
+  if (firstMixed !== 0 && (source === ISOTROPIC || source === ROUGH_ISOTROPIC)) {
+    mixedRow(row, p + start * 4, alongY * 4, alongZ * 4, q, toY, toZ);
+  }
   if (source === ISOTROPIC) {
     return isotropicRow<f64>(row, p + start * 4, alongY * 4, alongZ * 4, q, toY, toZ);
   }
@@ -144,7 +210,7 @@ export function addRow(source: i32, p: usize, row: usize, lower: usize, upper: u
   rowForces(source, p, row);
   if (gradients !== 0) return exchangeGradients(start, false);
   for (let c: usize = 0; c < components; c++, q += 8 * line) {
-    scatter(c, q, q + toY, q + toZ, q + toY + toZ);
+    scatter(pairs, c, q, q + toY, q + toZ, q + toY + toZ);
   }
 }
 
@@ -153,6 +219,7 @@ export function rowStrains(u: usize, row: usize, to: usize, stresses: bool): voi
   gatherRow<f64>(u, row);
   const bytes = strains * 16;
   for (let pair = row * pairs, end = pair + pairs, X = modes; pair < end; pair++, X += PAIR) {
+    flatten(X, pair);
     strainsFromModes(X);
     if (stresses && blockOf(pair) === 0) {
       applyTangents(pair);

@@ -4,7 +4,7 @@
  * are stored as [pair][component][mode].
  */
 import { V } from "../../../../numerics/fft/kernels/parts/lanes.as";
-import { modes, pairs } from "./settings.as";
+import { modes } from "./settings.as";
 
 /** Bytes of one component's modes, and of one pair's. */
 export const COMPONENT: usize = 128, PAIR: usize = 384;
@@ -22,8 +22,8 @@ class Row {
   }
 }
 
-/** Finds one component's modes from its lines of nodes at (y, z) = 00, 10, 01 and 11. */
-export function gather<T>(c: usize, a: usize, b: usize, d: usize, e: usize): void {
+/** Finds one component's modes in some pairs, from their nodes at (y, z) = 00, 10, 01 and 11. */
+export function gather<T>(pairs: usize, c: usize, a: usize, b: usize, d: usize, e: usize): void {
   let S = f64x2.splat(0), Y = S, Z = S, YZ = S;
   // The first turn only fills the registers; it writes to the spare pair before the row.
   let to = modes + c * COMPONENT - PAIR;
@@ -50,8 +50,8 @@ export function gather<T>(c: usize, a: usize, b: usize, d: usize, e: usize): voi
   }
 }
 
-/** The transpose of `gather`: adds modal forces to the nodes. The pair after the row is zero. */
-export function scatter(c: usize, a: usize, b: usize, d: usize, e: usize): void {
+/** The transpose of `gather`: adds modal forces to the nodes. The pair after the last is zero. */
+export function scatter(pairs: usize, c: usize, a: usize, b: usize, d: usize, e: usize): void {
   let lastS = f64x2.splat(0), lastY = lastS, lastZ = lastS, lastYZ = lastS;
   let from = modes + c * COMPONENT;
   for (let x: usize = 0, end = pairs * 16; x <= end; x += 16, from += PAIR) {

@@ -7,7 +7,8 @@ export let averagesVolume: bool = false, singleTable: usize = 0;
 export let labels: usize = 0, table: usize = 0, lame: usize = 0, regionStress: usize = 0;
 export let blocks: usize = 0, field: usize = 0, gradients: usize = 0, macro: usize = 0;
 export let modes: usize = 0, pointStrain: usize = 0, pointStress: usize = 0, merged: usize = 0;
-export let sums: usize = 0;
+export let sums: usize = 0, couplings: usize = 0, firstMixed: usize = 0;
+export let onePoint: usize = 0;
 
 /** A quarter of the inverse voxel length along each axis. */
 export let slopeX: f64 = 0, slopeY: f64 = 0, slopeZ: f64 = 0;

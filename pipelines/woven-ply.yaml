@@ -1,5 +1,6 @@
 # A coarse plain weave of cracking yarns in a damaging polymer, reduced to a few whole elements and
-# integrated by ImplEx. The parameters are illustrative.
+# integrated by ImplEx. The parameters are illustrative, and the grid is so coarse that the cell
+# warns of its fractions.
 name: woven-ply
 params:
   yarn:

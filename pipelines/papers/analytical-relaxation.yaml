@@ -123,7 +123,8 @@ stages:
     uses: compare/curves
     with: { candidate: =bent, reference: =bentDns, x: time, y: xmax.uy, within: 0.03 }
 
-  # Section 3.3: creep in torsion, on a bar of 3 × 2 cells.
+  # Section 3.3: creep in torsion, on a bar of 3 × 2 cells. Their grid is so coarse that it warns
+  # of its fraction.
   barCell:
     uses: cell/fibres
     with: { fraction: =fraction, arrangement: hexagonal, size: [1.732, 1, 2], grid: [10, 6] }

@@ -59,6 +59,7 @@ stages:
 
   # The bracket, with fibres along x: two points against one eigenstrain in each element of the cell.
   # Both have the same few, fully integrated bricks, and warn that these are too stiff.
+  # The cell has constant-strain triangles, for one eigenstrain each, and warns that they lock.
   cell:
     uses: cell/fibre-mesh
     with: { fraction: 0.27, element: tri3, elementSize: 0.17 }

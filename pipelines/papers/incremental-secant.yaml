@@ -47,7 +47,7 @@ stages:
       within: 0.02,
     }
 
-  # One sphere or void in a periodic cell.
+  # One sphere or void in a periodic cell, on a grid so coarse that it warns of its fraction.
   cell:
     uses: cell/spheres
     with: { fraction: 0.1, grid: [12, 12, 12] }

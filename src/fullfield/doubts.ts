@@ -3,6 +3,8 @@ import { type Cell, isMeshCell } from "../geometry/cell.ts";
 import { varyingAxes } from "../geometry/resolution.ts";
 import { initialStiffness } from "../materials/initial_stiffness.ts";
 import { regionMaterials } from "../materials/regions.ts";
+import { maxAbs } from "../numerics/dense.ts";
+import { Spectrum, transposeTimes } from "../numerics/tensor.ts";
 import { axisWarning } from "./axis_doubts.ts";
 import { gridWarning } from "./grid_doubts.ts";
 import type { ResolvedCell } from "./resolved_cell.ts";
@@ -12,6 +14,9 @@ type Warn = (message: string) => void;
 
 /** The swing of pressure within voxels at which the mean stress is 2% to 20% too high. */
 const SERIOUS_SWING = 0.2;
+
+/** A voxel that is squeezed to less than this, beside the cell as a whole, is too coarse. */
+const CRUSHED = 0.4;
 
 const CAUSES = { elastic: "is nearly incompressible", flow: "flows at constant volume" };
 
@@ -30,6 +35,26 @@ function voxelLocking(
   }
   return `hex8 voxels lock, since a phase ${CAUSES[constraint]}, so stresses may come out far ` +
     "too high; remove element, and one that does not lock is chosen";
+}
+
+/** The warning for voxels that finite strain has squeezed flat, as between particles that close in. */
+function crushing(cell: Cell, resolved: ResolvedCell): string | undefined {
+  if (resolved.kinematics === "small" || isMeshCell(cell)) return undefined;
+  if (varyingAxes(cell.grid, cell.labels).length < 2) return undefined;
+  const [spectrum, C] = [new Spectrum(), new Float64Array(9)];
+  const leastStretch = (F: Float64Array): number =>
+    Math.sqrt(Math.min(...spectrum.of(transposeTimes(C, F, F)).values));
+  const { strain, stress } = resolved.fields();
+  const noticeable = 0.1 * maxAbs(resolved.stress);
+  let least = Infinity;
+  for (let at = 0; at < strain.length; at += 9) {
+    if (maxAbs(stress.subarray(at, at + 9)) <= noticeable) continue;
+    least = Math.min(least, leastStretch(strain.subarray(at, at + 9)));
+  }
+  if (!(least < CRUSHED * leastStretch(resolved.strain))) return undefined;
+  return `some voxels are squeezed to ${Math.round(100 * least)}% of their size, so the grid is ` +
+    "too coarse for this strain and stresses may come out far too high; compare with a finer " +
+    "grid, or use a mesh that follows the interfaces";
 }
 
 function warnOfGeometry(
@@ -73,5 +98,7 @@ export async function warnOfSolvedCell(
   const locking = meshLocking(problem.cell, chosen, measures) ??
     voxelLocking(problem.cell, chosen, resolved);
   if (locking) warn(problem.remedy ? `${locking.split(";")[0]}; ${problem.remedy}` : locking);
+  const crushed = crushing(problem.cell, resolved);
+  if (crushed) warn(crushed);
   await warnOfCell(problem, warn);
 }

@@ -143,3 +143,15 @@ Deno.test("F-bar gives the same bits in threads", async () => {
     await runStage("solve/cell", inputs),
   );
 });
+
+Deno.test("voxels that are squeezed flat between particles warn, but not in flat layers", async () => {
+  const phases = { matrix: { ...rubber, nu: 0.3 }, inclusion: { ...stiffer, E: 3000 } };
+  const cell = cellOf([4, 1, 1], (x) => x < 0.75);
+  const squeeze = async (F11) =>
+    (await run("solve/cell", { cell, phases, path: [{ to: { F11 }, steps: 4 }] })).warnings;
+  assert.equal(await squeeze(0.81), "");
+  const tight = cellOf([8, 8, 1], (x, y) => x < 0.75 && y < 0.75);
+  const path = [{ to: { F11: 0.81 }, steps: 4 }];
+  const { warnings } = await run("solve/cell", { cell: tight, phases, path, unlisted: "fixed" });
+  assert.match(warnings, /squeezed to \d+%.*finer grid/);
+});

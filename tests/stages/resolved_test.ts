@@ -179,3 +179,20 @@ Deno.test("of several materials, only the one that stands for the cell is judged
   assert.ok((await check(resolved, micro)).error < 1e-6);
   assert.ok((await runStage("solve/recover", { macro: resolved, ...micro })).position[0] > 1);
 });
+
+Deno.test("a smooth cell is replayed, and its peaks are those of its layers", async () => {
+  const stack = [{ phase: "matrix", thickness: 3 }, { phase: "fibre", thickness: 2 }];
+  const cell = await runStage("cell/laminate", { grid: [1, 1], layers: stack, smooth: true });
+  const whole = await runStage("cell/laminate", { grid: [1, 5], layers: stack });
+  const mesh = await box([2, 1], [2, 1]);
+  const loading = cantilever(mesh, { displace: { y: 0.1 } }, { steps: 2 });
+  const solved = await macro({
+    mesh,
+    loading,
+    material: { law: "full-field", cell: whole, phases },
+  });
+  assert.ok((await check(solved, { cell, points: 4 })).error < 1e-3);
+  const peaks = async (cell) =>
+    Object.values((await runStage("solve/recover", { macro: solved, cell, phases })).peaks);
+  assertClose(await peaks(cell), await peaks(whole), 1e-5);
+});

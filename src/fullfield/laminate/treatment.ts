@@ -120,6 +120,7 @@ export function treated(
     if (!body || (body.isSkeleton && ratio >= CONTRAST)) {
       for (const m of chosen) parallel[m] = Math.max(parallel[m], body ? PART.parallel : 1);
     } else if (!body.isSkeleton && !body.isThin && matrices[0].length < 81) {
+      // At finite strain a part in series would buckle, like Rivlin's cube under dead load.
       treatParticles(mixed, chosen, grid, fill);
     }
   }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { sampleGroups } from "../../../src/methods/network/samples.ts";
 import { train } from "../../../src/methods/network/training.ts";
 import { linearMaterial } from "../../../src/materials/linear.ts";
 import { identity } from "../../../src/numerics/dense.ts";
@@ -56,6 +57,17 @@ Deno.test("a trained network follows the resolved cell round a cycle, as it stat
   const { error, warnings } = await against(await trained(), phases, CYCLE);
   assert.ok(error < 1.5 * model.error.worst, `${error} for ${model.error.worst}`);
   assert.deepEqual(warnings, []);
+});
+
+Deno.test("training sees the layers of a smooth cell, each with its own volume and stress", async () => {
+  const cell = await runStage("cell/laminate", {
+    grid: [1, 1],
+    layers: [{ phase: "matrix", thickness: 0.65 }, { phase: "fibre", thickness: 0.35 }],
+    smooth: true,
+  });
+  assertClose(sampleGroups(cell, [true, true]).map(({ volume }) => volume), [0.65, 0.35], 1e-12);
+  const model = await runStage("train/network", { cell, phases, strain: 0.04, within: 0.1 });
+  assert.ok((await against({ cell, model }, phases, CYCLE)).error < 0.01);
 });
 
 Deno.test("the validation paths are in no fit, and no solve locks", async () => {

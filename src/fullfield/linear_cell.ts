@@ -30,6 +30,9 @@ export interface LinearLoad {
 const VOXELS_PER_THREAD = 16000;
 const MAX_ITERATIONS = 50000;
 
+/** Up to this many voxels, a field for each load fits in memory. */
+const MOST_FOR_ENERGIES = 200 ** 3;
+
 /** Forces this small beside the stresses that make them are rounding error. */
 const ROUNDING = 1e-14;
 
@@ -143,7 +146,11 @@ export class LinearCell implements Disposable {
    * @throws SolverFailure if it does not converge.
    */
   solve(load: LinearLoad): Float64Array {
-    const { system, u, settings: { tolerance } } = this;
+    return this.relax(load, this.u, this.settings.tolerance);
+  }
+
+  private relax(load: LinearLoad, u: Float64Array | undefined, tolerance: number): Float64Array {
+    const { system } = this;
     const { least, most } = this.load(load);
     system.sweep(Source.region, system.workspace.r);
     const stress = system.meanStress.slice();
@@ -158,7 +165,7 @@ export class LinearCell implements Disposable {
         return Math.max(tolerance * scale, ROUNDING * most);
       },
       maxIterations: MAX_ITERATIONS,
-      roughness: this.roughness,
+      roughness: this.roughness && this.roughness * tolerance / this.settings.tolerance,
     });
     return stress;
   }
@@ -172,6 +179,8 @@ export class LinearCell implements Disposable {
 
   /** The row-major matrix that gives mean stress from mean strain. */
   effectiveMatrix(progress?: (fraction: number) => void): Float64Array {
+    const { layout: { packed }, voxels } = this.system;
+    if (this.smooth && packed && voxels <= MOST_FOR_ENERGIES) return this.energies(progress);
     const n = this.strain.length;
     const C = new Float64Array(n * n);
     for (let j = 0; j < n; j++) {
@@ -179,8 +188,30 @@ export class LinearCell implements Disposable {
       const strain = Array.from({ length: n }, (_, i) => Number(i === j));
       this.solve({ strain }).forEach((stress, i) => C[n * i + j] = stress);
     }
-    if (!this.system.layout.packed) return C;
+    if (!packed) return C;
     return C.map((entry, at) => (entry + C[n * (at % n) + Math.floor(at / n)]) / 2);
+  }
+
+  /**
+   * The same as energies, Cᵢⱼ = σᵢ(j) + u(i) · r(j), whose error is the square of the solves'. That
+   * keeps a field for each load, but wins back the iterations that mixed voxels cost.
+   */
+  private energies(progress?: (fraction: number) => void): Float64Array {
+    const { system, strain: { length: n }, settings: { tolerance } } = this;
+    const { kernel, workspace: { r } } = system;
+    const C = new Float64Array(n * n);
+    const modes: Float64Array[] = [];
+    for (let j = 0; j < n; j++) {
+      progress?.(j / n);
+      modes.push(system.createField());
+      const strain = new Float64Array(n).fill(1, j, j + 1);
+      const stress = this.relax({ strain }, modes[j], Math.sqrt(tolerance) / 3);
+      modes.forEach((u, i) => {
+        const work = kernel.dot(u.byteOffset, r.byteOffset, r.length) / system.voxels;
+        C[n * i + j] = C[n * j + i] = stress[i] + work;
+      });
+    }
+    return C;
   }
 
   [Symbol.dispose](): void {

@@ -158,6 +158,13 @@ Deno.test("the isotropic kernel, the general one and the laws give one stiffness
   }
 });
 
+Deno.test("the stiffness from energies is that from stresses, within the tolerance", async () => {
+  const cell = await fibres(16, { arrangement: "random", count: 2 });
+  using linear = await LinearCell.create(cell, [iso(1, 0.3), iso(100, 0.2)]);
+  const column = linear.effectiveMatrix().filter((_, at) => at % 6 === 0);
+  assertClose(column, linear.solve({ strain: [1, 0, 0, 0, 0, 0] }), 1e-8);
+});
+
 Deno.test("two smooth phases obey Levin's relation", async () => {
   const cell = await smooth("spheres", { fraction: 0.3, grid: [10, 10, 10] });
   for (const E of [100, 0.01]) {

@@ -49,7 +49,9 @@ export type Resources = z.output<typeof resources>;
 const stage = z.strictObject({
   uses: z.string().describe("A built-in stage, or the path of your own."),
   with: mapping(z.string(), z.unknown()).describe("The stage's inputs."),
-  resources: resources.optional().describe("What each task asks of a cluster."),
+  resources: resources.optional().describe(
+    "What each task asks of a cluster; `time` also ends a local one.",
+  ),
 });
 
 const repeatable = stage.extend({

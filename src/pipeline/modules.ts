@@ -1,15 +1,27 @@
 /** Finds stages and laws by name and loads them on demand. */
 import { readdirSync, statSync } from "node:fs";
-import { relative, resolve, sep } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { InputError, suggest } from "../schema/errors.ts";
 
 /** The product's own folder. */
 export const PRODUCT_ROOT: string = resolve(fileURLToPath(import.meta.url), "../../..");
 
+const PRODUCT_FOLDERS = ["src", "stages"].map((folder) => join(PRODUCT_ROOT, folder, sep));
+
 /** A relative path with forward slashes. */
 export function portablePath(from: string, to: string): string {
   return relative(from, to).replaceAll(sep, "/");
+}
+
+/** Whether a file belongs to the product itself. */
+export function isProductFile(path: string): boolean {
+  return PRODUCT_FOLDERS.some((folder) => path.startsWith(folder));
+}
+
+/** `text` without the marks that a worker puts on the URLs of modules that it loads again. */
+export function withoutCopyMarks(text: string): string {
+  return text.replace(/(file:\/\/\S*?)[?&]task=\d+/g, "$1");
 }
 
 /** What a pipeline can load. */
@@ -81,7 +93,7 @@ export function askedModule(uses: string, folder: string): { uses: string; path:
 export function briefError(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   // deno-lint-ignore no-control-regex
-  const plain = (text: string): string => text.replace(/\x1b\[[\d;]*m/g, "");
+  const plain = (text: string): string => withoutCopyMarks(text.replace(/\x1b\[[\d;]*m/g, ""));
   const product = pathToFileURL(PRODUCT_ROOT).href;
   const places = plain(error.stack ?? "").match(/file:\/\/\S+?:\d+:\d+/g) ?? [];
   const place = places.find((url) =>

@@ -129,7 +129,7 @@ export class Explainer {
 
   /**
    * Why a task that is not in the cache must run.
-   * @param stale Why its last result no longer holds, if it asks for others.
+   * @param stale Why its last result no longer holds, if it asks for others or reads by itself.
    */
   why(slot: Slot, { key, manifest }: { key: string; manifest: Manifest }, stale?: string): string {
     const { node, trail } = slot;

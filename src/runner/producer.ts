@@ -7,6 +7,7 @@ import { type Asked, type Attempt, withEntry } from "./attempt.ts";
 import type { Executor, Job, JobListener } from "./execute/job.ts";
 import { Explainer } from "./explain.ts";
 import type { Observer, Schedule } from "./scheduler.ts";
+import { addFacts } from "./store/entry.ts";
 import { fileFault } from "./store/files.ts";
 import type { Task, Tasks } from "./task.ts";
 
@@ -149,8 +150,9 @@ export class Producer {
       } else if (outcome.status === "asking") {
         await (talk ??= new Conversation(this, ticket, caller)).answer(outcome.asks);
       } else if (outcome.status === "failed") {
-        const { kind = "other", message, path } = outcome;
-        return ended({ status: "failed", failure: { kind, message, path } });
+        const { kind = "other", message, path, read } = outcome;
+        const facts = addFacts({}, talk?.facts, read);
+        return ended({ status: "failed", failure: { kind, message, path }, facts });
       } else {
         const entry = this.tasks.store.readEntry(outcome.key ?? task.key);
         if (typeof entry === "string") {
@@ -158,8 +160,8 @@ export class Producer {
         }
         const { status } = outcome;
         const why = status === "ran" ? due.why : undefined;
-        if (!entry.asks || entry.run === run) return withEntry(ended({ status, why }), entry);
-        // Another run computed it, perhaps with other code or files for what it asked.
+        if (!entry.facts || entry.run === run) return withEntry(ended({ status, why }), entry);
+        // Another run computed it, perhaps with other code or files for what it asked or read.
         const found = await this.inTurn(() =>
           recall(this.tasks, task.key, { use: true, thorough })
         );

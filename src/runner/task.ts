@@ -16,6 +16,7 @@ import type { Stage } from "../schema/stage.ts";
 import { type Ask, unpackAsk } from "./asking/ask.ts";
 import { FactFinder } from "./asking/facts.ts";
 import { type Closure, CodeGraph, type Listing } from "./code/graph.ts";
+import { furthest, type Reach } from "./code/reach.ts";
 import type { Job } from "./execute/job.ts";
 import { Outputs } from "./outputs.ts";
 import { encode, hashOfInput, lawsIn } from "./store/codec.ts";
@@ -132,15 +133,17 @@ export class Tasks {
   }
 
   /** Where the code of some laws is, and the hashes that it must have. */
-  async lawCode(names: Iterable<string>): Promise<Pick<Job, "laws" | "sources">> {
+  async lawCode(names: Iterable<string>): Promise<Pick<Job, "laws" | "sources" | "reach">> {
+    let reach: Reach | undefined;
     const laws: Job["laws"] = {};
     const sources = new Map<string, string>();
     for (const name of names) {
       const { url, closure } = await this.law(name);
       laws[name] = url;
+      reach = furthest([reach, closure.reach]);
       for (const [path, hash] of closure.sources) sources.set(path, hash);
     }
-    return { laws, sources: [...sources] };
+    return { laws, sources: [...sources], reach };
   }
 
   private async keyed(
@@ -152,8 +155,10 @@ export class Tasks {
       path,
     ): [string, string] => [path, hashOfInput(inputFiles.read.get(path)!.bytes)]);
     let sources = read;
+    let reach: Reach | undefined;
     const use = (closure: Closure): string => {
       this.listings.set(closure.hash, closure.listing);
+      reach = furthest([reach, closure.reach]);
       sources = sources.length === 0
         ? closure.sources
         : [...new Map([...sources, ...closure.sources])];
@@ -175,6 +180,8 @@ export class Tasks {
       module,
       laws,
       sources,
+      reach,
+      folder,
       threaded,
       resources,
       objects,

@@ -20,10 +20,13 @@ function hasEnded(pid) {
   return /^\s*(Z|$)/.test(new TextDecoder().decode(stdout));
 }
 
+const SLEEPER = `const child = new Deno.Command("sleep", { args: ["100"] }).spawn();
+  Deno.writeTextFileSync("child-" + x, child.pid + "\\n");`;
+
 for (const [signal, code] of [["SIGKILL", 137], ["SIGINT", 130]]) {
   Deno.test(`after ${signal}, finished work is kept and nothing needs unlocking`, async () => {
     const spin = GATE.replace("await new Promise((r) => setTimeout(r, 10));", "");
-    await using project = new Project(files(`${spin} return { y: x };`));
+    await using project = new Project(files(`${SLEEPER} ${spin} return { y: x };`));
     const running = project.start("run", "study.yaml", "--json");
     await until(() => attempt(() => project.read("started-2")));
     running.child.kill(signal);
@@ -31,6 +34,7 @@ for (const [signal, code] of [["SIGKILL", 137], ["SIGINT", 130]]) {
     assert.equal(stopped.code, code);
     if (signal === "SIGINT") assert.equal(stopped.status, "interrupted");
     await until(() => hasEnded(project.read("started-2")), "the busy worker to end");
+    await until(() => hasEnded(project.read("child-2")), "its program to end", 10);
     project.write("go", "");
     assert.deepEqual(statuses(await project.run()), { quick: "cached", slow: "ran" });
   });
@@ -165,4 +169,19 @@ Deno.test("gc removes by age or size, and spares what a live run has used", asyn
   assert.deepEqual(ran(await project.run()), []);
   assert.equal((await gc("--max-size", "0")).keptBytes, 0);
   assert.deepEqual(project.list("outputs/.cache/objects"), []);
+});
+
+Deno.test("a task ends at its time limit, also an asked one, and its programs end with it", async () => {
+  await using project = new Project({
+    "study.yaml": `stages: { a: { uses: ./stage.ts, with: { x: =x }, resources: { time: 2 s } } }
+sweep: { grid: { x: [1, 2, 3] } }`,
+    "stage.ts": stageSource(`if (x === 3) return await context.ask("./stage.ts", { x: 1 });
+      ${SLEEPER} if (x === 1) await child.status; return { y: x };`),
+  });
+  const { code, points } = await project.cli("run", "study.yaml", "--json", "--jobs", "1");
+  const [late, quick, asker] = points.map(({ stages }) => stages.a);
+  assert.deepEqual([code, quick.status], [1, "ran"]);
+  assert.match(late.error, /time limit of 2 s; raise resources.time/);
+  assert.match(asker.error, /asked for .\/stage.ts, which failed: .*time limit/);
+  await until(() => [1, 2].every((x) => hasEnded(project.read(`child-${x}`))), "the programs", 10);
 });

@@ -183,7 +183,7 @@ Deno.test("--watch reruns when the pipeline or its code is saved, and survives a
     );
   await seen("a.y  2", 1);
   project.edit("stage.ts", "2 * x", "3 * * x");
-  await seen("syntax error at stage.ts:7", 2);
+  await seen("stage.ts:7", 2);
   project.edit("stage.ts", "3 * * x", "3 * x");
   await seen("a.y  3", 3);
   project.edit("study.yaml", "x: 1", "x: 5");

@@ -4,13 +4,13 @@ import {
   askedModule,
   importModule,
   isOwnModule,
+  isProductFile,
   modulePath,
   portablePath,
   PRODUCT_ROOT,
 } from "../../pipeline/modules.ts";
 import type { PipelineFile } from "../../pipeline/format.ts";
 import type { Stage } from "../../schema/stage.ts";
-import { isProductFile } from "../code/graph.ts";
 import { sha256 } from "../hash.ts";
 import { readRecord } from "../provenance/history.ts";
 import type { Run } from "../run.ts";

@@ -9,7 +9,7 @@ import { attempt, unseal } from "../store/files.ts";
 import type { Store } from "../store/store.ts";
 import { type Contents, refuseArchive, staysInside, unpack } from "./container.ts";
 
-/** The format of archives. One without asked tasks is written as format 1, which lacks them. */
+/** The format of archives. It is 1 unless a task asked for others or read by itself. */
 export const ARCHIVE_FORMAT = 2;
 
 /** The paths in an archive; those that end in a slash are folders. */
@@ -99,6 +99,7 @@ export function openArchive(path: string): Archive {
       const entry = attempt(() => unseal<Entry>(`${line}\n`))!;
       const sound = entrySchema.safeParse(entry).success && entry.key === keyOf(entry.manifest) &&
         entry.manifest.asked === (entry.asks && withAsks(entry.manifest, entry.asks).asked) &&
+        Object.entries(entry.manifest.read ?? {}).every(([name]) => entry.facts?.[name]) &&
         entry.outputs === outputsHash(entry) && entry.objects.every((hash) => objects.has(hash));
       return sound ? [entry.key, entry] : damaged(PATHS.tasks);
     },

@@ -1,9 +1,8 @@
 /** Unpacks an archive's project, and compares a fresh run of it with the archived one. */
 import { join, sep } from "node:path";
 import type { FileHooks } from "../../pipeline/reducer.ts";
-import { builtInNames, isBuiltInStep, modulePath } from "../../pipeline/modules.ts";
+import { builtInNames, isBuiltInStep, isProductFile, modulePath } from "../../pipeline/modules.ts";
 import { InputError } from "../../schema/errors.ts";
-import { isProductFile } from "../code/graph.ts";
 import { codeDifferences } from "../provenance/difference.ts";
 import { pairTasks } from "../provenance/history.ts";
 import type { RunRecord } from "../provenance/record.ts";

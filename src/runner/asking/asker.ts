@@ -1,6 +1,7 @@
 /** A running stage's end of `ask`. It gathers asks into rounds, and turns replies into promises. */
 import { setImmediate } from "node:timers";
 import { SolverFailure } from "../../numerics/failure.ts";
+import { withoutCopyMarks } from "../../pipeline/modules.ts";
 import { InputError } from "../../schema/errors.ts";
 import { type AskDetails, type AskOptions, Rejection } from "../../schema/stage.ts";
 import { formatPath, isMapping } from "../../schema/tree.ts";
@@ -62,6 +63,7 @@ export class Asker {
       if (typeof uses !== "string" || !isMapping(given)) {
         throw new TypeError('ask needs a stage and its inputs, as in ask("solve/point", { … })');
       }
+      uses = withoutCopyMarks(uses);
       const ask = this.pack({ uses, name: `${options.name ?? usualName(uses)}` }, given);
       this.open.push({ ask, given, quiet: options.quiet ?? false, resolve, reject });
       this.round ??= this.converse().catch(this.fatal.reject);

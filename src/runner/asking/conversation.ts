@@ -5,7 +5,7 @@ import { type Asked, type Attempt, timeOf } from "../attempt.ts";
 import type { Answer } from "../execute/job.ts";
 import type { Caller, Producer, Ticket } from "../producer.ts";
 import { lawsIn } from "../store/codec.ts";
-import type { Facts } from "../store/entry.ts";
+import { addFacts, type Facts } from "../store/entry.ts";
 import { type Ask, MAX_ASKS, TOO_MANY } from "./ask.ts";
 import { faultOf } from "./facts.ts";
 
@@ -47,7 +47,7 @@ export class Conversation {
     for (const { asked, answer } of settled) {
       this.asked.push(asked);
       this.answers.push(answer);
-      Object.assign(this.facts, answer.facts);
+      addFacts(this.facts, answer.facts);
     }
   }
 
@@ -98,7 +98,7 @@ export class Conversation {
     const { uses, key, entry, failure, inputFiles } = asked;
     // The asker may run the laws of the materials that it is handed.
     const law = lawsIn(entry?.values ?? {});
-    Object.assign(facts, asked.facts, await tasks.facts.gather({ law }));
+    addFacts(facts, asked.facts, await tasks.facts.gather({ law }));
     if (failure?.kind === "other") Object.assign(facts, faultOf(name));
     const note = { name, uses, key, outputs: entry?.outputs, failure, inputFiles };
     const times = { seconds: timeOf(asked), cpuSeconds: timeOf(asked, "cpuSeconds") };

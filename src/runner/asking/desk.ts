@@ -1,8 +1,9 @@
 /** A worker's end of a task's asks. It replies from the job's answers, and sends for those it lacks. */
 import { stageMade } from "../../pipeline/validate.ts";
+import { admit } from "../execute/isolation.ts";
 import type { Answer, Job } from "../execute/job.ts";
 import { decode } from "../store/codec.ts";
-import type { Entry } from "../store/entry.ts";
+import { addFacts, type Entry } from "../store/entry.ts";
 import type { Store } from "../store/store.ts";
 import type { Ask } from "./ask.ts";
 import type { Desk, Reply } from "./asker.ts";
@@ -37,6 +38,7 @@ export class StoreDesk implements Desk {
 
   private read(answer: Answer): Reply {
     this.used.add(answer);
+    admit(answer);
     const { note: { name, key, outputs: hash, failure }, seconds, cpuSeconds, laws } = answer;
     if (!key || !hash) return { failure };
     const entry = this.store.readEntry(key);
@@ -63,7 +65,7 @@ export class StoreDesk implements Desk {
     const used = [...this.used];
     return {
       asks: used.map(({ note }) => note),
-      facts: Object.fromEntries(used.flatMap(({ facts }) => Object.entries(facts))),
+      facts: addFacts({}, ...used.map(({ facts }) => facts)),
     };
   }
 }

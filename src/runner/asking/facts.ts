@@ -2,7 +2,8 @@
  * The facts that keys of asked tasks rest on. An asker's key fixes its first asks, and their answers
  * the next. What is left to decide their keys is the code that they name, the files that they read,
  * the units, and the code that reduces inputs. So while those stay as they were, so do the keys,
- * and a cached run need not load a single asked stage to know it.
+ * and a cached run need not load a single asked stage to know it. What a task
+ * read by itself is a fact too, of that task and of all that asked for it.
  */
 import { join, resolve } from "node:path";
 import { InputFiles } from "../../pipeline/input_files.ts";
@@ -17,12 +18,13 @@ import type { Reducer } from "../../pipeline/reducer.ts";
 import { InputError } from "../../schema/errors.ts";
 import { CodeGraph, type Listing } from "../code/graph.ts";
 import { sha256 } from "../hash.ts";
+import { measureRead, type ReadKind, wordSubject } from "../reads/state.ts";
 import { hashOfInput } from "../store/codec.ts";
 import type { Facts } from "../store/entry.ts";
 import type { Store } from "../store/store.ts";
 
 /** A fact is named by its kind, a space and its subject: "law j2". */
-export type FactKind = "stage" | "law" | "file" | "files" | "units" | "runner" | "fault";
+export type FactKind = "stage" | "law" | "file" | "files" | "units" | "runner" | "fault" | ReadKind;
 
 /** The fact of a task that failed in a way that need not repeat. It never holds. */
 export function faultOf(name: string): Facts {
@@ -36,6 +38,10 @@ function split(fact: string): [FactKind, string] {
   return [fact.slice(0, space) as FactKind, fact.slice(space + 1)];
 }
 
+function isRead(kind: FactKind): kind is ReadKind {
+  return kind === "read" || kind === "list" || kind === "env";
+}
+
 function wordChange(fact: string): string {
   const [kind, subject] = split(fact);
   const words: Record<FactKind, string> = {
@@ -43,6 +49,9 @@ function wordChange(fact: string): string {
     law: `code changed in the law ${subject}, which an asked task uses`,
     file: `the file ${subject} changed, which an asked task read`,
     files: `files changed in ${subject}, which an asked task read`,
+    read: `the file ${wordSubject(subject)} changed`,
+    list: `files came or went in ${wordSubject(subject)}`,
+    env: `the environment variable ${subject} changed`,
     units: "the units changed",
     runner: "code changed in how inputs are read",
     fault: `"${subject}", which it asked for, failed last time`,
@@ -92,6 +101,9 @@ export class FactFinder {
   }
 
   private async find(fact: string): Promise<string> {
+    const [kind, subject] = split(fact);
+    // These are looked at afresh, since an earlier task of the run may have written them.
+    if (isRead(kind)) return measureRead(kind, subject, this.reducer.folder);
     if (!this.found.has(fact)) {
       const { inputFiles: files } = this.reducer;
       // The list belongs to whichever task was reduced last.
@@ -105,7 +117,7 @@ export class FactFinder {
   private async glance(fact: string): Promise<string> {
     const [kind, subject] = split(fact);
     const isUsers = kind === "file" || kind === "files" || isOwnModule(subject);
-    if (!isUsers || this.found.has(fact)) return this.find(fact);
+    if (!isUsers || isRead(kind) || this.found.has(fact)) return this.find(fact);
     if (!this.glanced.has(fact)) {
       const code = this.aside ??= new CodeGraph(this.run.store);
       const files = new InputFiles(this.reducer.folder);

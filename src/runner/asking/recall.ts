@@ -1,4 +1,4 @@
-/** Finds the stored result of a task that asks for others, if one is still valid. */
+/** Finds the stored result of a task that asks for others or reads by itself, if one is still valid. */
 import { type Asked, type Attempt, withEntry } from "../attempt.ts";
 import { firstFew } from "../explain.ts";
 import type { Entry } from "../store/entry.ts";

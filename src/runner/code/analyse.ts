@@ -2,6 +2,9 @@
 import { parse } from "acorn";
 import { transform } from "sucrase";
 import { sha256 } from "../hash.ts";
+import type { Reach } from "./reach.ts";
+import { reachOf } from "./state.ts";
+import { nameOf, type Node } from "./syntax.ts";
 
 /** What a key needs to know of a module. */
 export interface Analysis {
@@ -12,11 +15,13 @@ export interface Analysis {
   assets: string[];
   /** The line of an import whose target is only known when it runs. */
   computedImport?: number;
-}
-
-interface Node {
-  type: string;
-  [field: string]: unknown;
+  /** What it may load besides: unused imports, and what only its text suggests. */
+  possible?: string[];
+  /** The paths in literal calls of `require`, which may lack their endings. */
+  required?: string[];
+  /** The imports that are taken as text or bytes. */
+  verbatim?: string[];
+  reach?: Reach;
 }
 
 const LAYOUT = new Set(["start", "end", "raw", "shorthand"]);
@@ -30,8 +35,6 @@ function literal(value: unknown): string | undefined {
     : [];
   return quasis.length === 1 ? quasis[0].value.cooked : undefined;
 }
-
-const nameOf = (node: unknown): unknown => (node as Node | undefined)?.name;
 
 function isImportMeta(value: unknown, member: string): boolean {
   const node = value as Node | undefined;
@@ -48,6 +51,8 @@ function assetOf(node: Node): string | undefined {
 class Walk {
   readonly imports = new Set<string>();
   readonly assets = new Set<string>();
+  readonly required = new Set<string>();
+  readonly verbatim = new Set<string>();
   computedAt?: number;
   private readonly written = new Set<unknown>();
 
@@ -60,10 +65,13 @@ class Walk {
       this.written.add((node.arguments as Node[])[0]);
     }
     if (callee === "createRequire") this.computedAt ??= node.start as number;
+    const required = callee === "require" && literal((node.arguments as Node[])[0]);
+    if (required) this.required.add(required);
     const source = node.source as Node | undefined;
     if (!source) return;
     const specifier = literal(source);
-    if (specifier !== undefined) this.imports.add(specifier);
+    const isData = /"value":"(text|bytes)"/.test(JSON.stringify([node.attributes, node.options]));
+    if (specifier !== undefined) (isData ? this.verbatim : this.imports).add(specifier);
     else if (assetOf((source.object as Node) ?? source) === undefined) {
       this.computedAt ??= node.start as number;
     }
@@ -107,26 +115,75 @@ class Walk {
   }
 }
 
-/**
- * Analyses TypeScript or JavaScript.
- * @throws SyntaxError with a `loc.line`.
- */
-export function analyse(source: string, isTypeScript: boolean): Analysis {
-  // The type stripper drops namespaces, which may hold code, so such a file counts as written.
-  const hasNamespace = isTypeScript && /\b(namespace|module)\s+[\w$.]+\s*\{/.test(source);
-  const options = { disableESTransforms: true, keepUnusedImports: hasNamespace };
-  const code = isTypeScript
-    ? transform(source, { transforms: ["typescript"], ...options }).code
-    : source;
-  const walk = new Walk();
-  const tree = walk.normal(parse(code, { ecmaVersion: "latest", sourceType: "module" }));
-  const { imports, assets, computedAt } = walk;
+const lineAt = (text: string, at: number): number => text.slice(0, at).split("\n").length;
+
+/** Space or comments. */
+const GAP = String.raw`(?:\s|/\*(?:[^*]|\*(?!/))*\*/|//[^\n]*\n)`;
+/** Code that the type stripper drops or rewrites although Deno runs it. */
+const BEYOND_TYPES = new RegExp(
+  String.raw`\b(?:namespace|module)${GAP}+[\p{IDC}$]+(?:${GAP}*\.${GAP}*[\p{IDC}$]+)*${GAP}*\{|` +
+    String.raw`\bimport\s+[\p{IDC}$]+\s*=|\bexport\s*=`,
+  "u",
+);
+
+/** What the stripper and parser cannot be trusted with counts byte for byte, with all it may name. */
+function analyseText(source: string): Analysis {
+  const quoted = (before: string): string[] =>
+    [...source.matchAll(new RegExp(`${before}${GAP}*(["'\`])(.+?)\\1`, "g"))].map((m) => m[2]);
+  const computed = new RegExp(
+    String
+      .raw`\bimport\((?!${GAP}*(?:"[^"]*"|'[^']*'|\x60[^$\x60]*\x60)${GAP}*[,)]|\s*new URL\(["']|\s*import\.meta\.resolve\(["'])`,
+  ).exec(source);
+  const runtime = /@jsxImportSource\s+(\S+)/.exec(source)?.[1];
+  const located = quoted(String.raw`\b(?:URL|meta\.resolve)\(`).filter((path) =>
+    !path.includes(":")
+  );
   return {
-    hash: sha256(hasNamespace ? source : JSON.stringify(tree)),
+    hash: sha256(source),
+    imports: [],
+    assets: located,
+    possible: [
+      ...quoted(String.raw`\b(?:from|import(?:\s*\()?)`),
+      ...runtime ? [`${runtime}/jsx-runtime`] : [],
+    ],
+    required: quoted(String.raw`\brequire\s*\(`),
+    computedImport: computed ? lineAt(source, computed.index) : undefined,
+    reach: /\b(Command|child_process)\b/.test(source) ? "programs" : "process",
+  };
+}
+
+function analyseTree(source: string, isTypeScript: boolean): Analysis {
+  const strip = (keepUnusedImports: boolean): string =>
+    transform(source, { transforms: ["typescript"], disableESTransforms: true, keepUnusedImports })
+      .code;
+  const code = isTypeScript ? strip(false) : source;
+  const program: object = parse(code, { ecmaVersion: "latest", sourceType: "module" });
+  const walk = new Walk();
+  const tree = walk.normal(program);
+  const { imports, assets, required, verbatim, computedAt } = walk;
+  const written = isTypeScript ? strip(true).matchAll(/\bfrom\s*(["'])(.+?)\1/g) : [];
+  const isCommonJs = /\b(module\.exports|exports\.\w+ *=)/.test(code);
+  const reach = reachOf(program as Node);
+  return {
+    hash: sha256(JSON.stringify(tree)),
     imports: [...imports],
     assets: [...assets],
-    computedImport: computedAt === undefined
-      ? undefined
-      : code.slice(0, computedAt).split("\n").length,
+    possible: [...written].map((match) => match[2]).filter((specifier) =>
+      !imports.has(specifier) && !verbatim.has(specifier)
+    ),
+    required: [...required],
+    verbatim: [...verbatim],
+    computedImport: computedAt === undefined ? undefined : lineAt(code, computedAt),
+    reach: isCommonJs && reach !== "programs" ? "process" : reach,
   };
+}
+
+/** Analyses TypeScript or JavaScript. Whether it is valid is for Deno to say, as it loads it. */
+export function analyse(source: string, isTypeScript: boolean): Analysis {
+  if (isTypeScript && BEYOND_TYPES.test(source)) return analyseText(source);
+  try {
+    return analyseTree(source, isTypeScript);
+  } catch {
+    return analyseText(source);
+  }
 }

@@ -1,14 +1,17 @@
 /** The code that a stage or law really loads, as one run first saw it. */
-import { basename, dirname, join, resolve, sep } from "node:path";
+import { createRequire } from "node:module";
+import { basename, dirname, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { portablePath, PRODUCT_ROOT } from "../../pipeline/modules.ts";
+import { isProductFile, portablePath, PRODUCT_ROOT } from "../../pipeline/modules.ts";
 import { InputError } from "../../schema/errors.ts";
 import { sha256 } from "../hash.ts";
+import { attempt } from "../store/files.ts";
 import type { Store } from "../store/store.ts";
 import { IMPORTS } from "../version.ts";
 import type { Analysis } from "./analyse.ts";
 import { AnalysisMemo } from "./memo.ts";
 import { packagesOf } from "./packages.ts";
+import { furthest, type Reach } from "./reach.ts";
 
 /** The code behind one module. It names no place on this machine. */
 export interface Listing {
@@ -24,6 +27,8 @@ export interface Closure {
   hash: string;
   /** Absolute paths with the hashes of their exact bytes. */
   sources: [string, string][];
+  /** That of the user's files in it, if there are any. */
+  reach?: Reach;
 }
 
 interface File {
@@ -32,11 +37,24 @@ interface File {
   analysis: Analysis;
 }
 
-const SCRIPT = /\.[cm]?[jt]s$/;
+/** Whether a file counts by what it does, and not by its bytes. */
+function isScript(path: string): boolean {
+  return /\.([cm]?[jt]s|[jt]sx)$/i.test(path);
+}
 
-/** Whether a file belongs to the product itself. */
-export function isProductFile(path: string): boolean {
-  return ["src", "stages"].some((folder) => path.startsWith(join(PRODUCT_ROOT, folder, sep)));
+const LOCAL = /^(\.{0,2}\/|file:)/;
+
+/** The file that `require` finds for a relative path. What else it loads is seen as it is read. */
+function requiredFile(specifier: string, from: string): string[] {
+  const found = /^\.\.?(\/|$)/.test(specifier) &&
+    attempt(() => createRequire(from).resolve(specifier));
+  return found ? [found] : [];
+}
+
+/** The modules that a WebAssembly module imports. */
+function wasmImports(bytes: Uint8Array): string[] | undefined {
+  return attempt(() => WebAssembly.Module.imports(new WebAssembly.Module(bytes.slice())))
+    ?.map(({ module }) => module);
 }
 
 /** Reads each file once, so that every key of a run describes one version of the code. */
@@ -63,15 +81,10 @@ export class CodeGraph {
   }
 
   private async analyse(path: string, bytes: Uint8Array, exact: string): Promise<Analysis> {
-    if (!SCRIPT.test(path)) return { hash: exact, imports: [], assets: [] };
-    try {
-      return await this.memo.analyse({ bytes, hash: exact }, path.endsWith("ts"));
-    } catch (error) {
-      const { message, loc } = error as Error & { loc?: { line: number } };
-      const place = `${basename(path)}:${loc?.line ?? 1}`;
-      const cause = message.replace(/ \(\d+:\d+\)$/, "");
-      throw new InputError(`names code with a syntax error at ${place}: ${cause}`);
-    }
+    if (isScript(path)) return await this.memo.analyse({ bytes, hash: exact }, /ts$/i.test(path));
+    const isModule = path.endsWith(".wasm") && !isProductFile(path);
+    const possible = isModule ? wasmImports(bytes) : undefined;
+    return { hash: exact, imports: [], assets: [], possible, reach: possible && "process" };
   }
 
   /** Closures may be collected side by side, and none may see a file that is half analysed. */
@@ -97,7 +110,7 @@ export class CodeGraph {
 
   /** A local file's path, or else the specifier of a package. */
   private target(specifier: string, from: string): { path?: string; remote?: string } {
-    if (/^(\.{0,2}\/|file:)/.test(specifier)) {
+    if (LOCAL.test(specifier)) {
       return { path: fileURLToPath(new URL(specifier, pathToFileURL(from))) };
     }
     if (/^(node|data):/.test(specifier)) return {};
@@ -117,6 +130,11 @@ export class CodeGraph {
     const packages = new Set<string>();
     const hashes: [string, string][] = [];
     const sources: Closure["sources"] = [];
+    let reach: Reach | undefined;
+    const nameOf = (path: string): string =>
+      isProductFile(path)
+        ? `cellwise:${portablePath(PRODUCT_ROOT, path)}`
+        : portablePath(dirname(entry), path);
     for (const path of paths) {
       const { exact, analysis } = await this.read(path);
       const own = isProductFile(path);
@@ -126,15 +144,27 @@ export class CodeGraph {
             `followed, so edits there would go unseen; import a literal path`,
         );
       }
-      const name = own
-        ? `cellwise:${portablePath(PRODUCT_ROOT, path)}`
-        : portablePath(dirname(entry), path);
-      hashes.push([name, analysis.hash]);
+      hashes.push([nameOf(path), analysis.hash]);
       if (exact) sources.push([path, exact]);
       const assets = analysis.assets.map((asset) =>
         /^([a-z]+:|\.{0,2}\/)/.test(asset) ? asset : `./${asset}`
       );
-      for (const specifier of [...analysis.imports, ...assets]) {
+      const { required = [], verbatim = [] } = analysis;
+      const possible = own
+        ? []
+        : (analysis.possible ?? []).filter((specifier) =>
+          /^(npm|jsr|https?):/.test(specifier) || attempt(() => this.target(specifier, path))
+        );
+      if (!own) {
+        const isCommonJs = /\.c[jt]s$/.test(path);
+        reach = furthest([reach, "nothing", analysis.reach, isCommonJs ? "process" : undefined]);
+      }
+      for (const file of required.flatMap((one) => requiredFile(one, path))) paths.add(file);
+      for (const file of verbatim.flatMap((one) => this.target(one, path).path ?? [])) {
+        if (!isScript(file)) continue;
+        hashes.push([`${nameOf(file)} as text`, (await this.read(file)).exact ?? "absent"]);
+      }
+      for (const specifier of [...analysis.imports, ...verbatim, ...possible, ...assets]) {
         const { path: file, remote } = this.target(specifier, path);
         if (file) paths.add(file);
         for (const id of remote ? await packagesOf(remote) : []) packages.add(id);
@@ -142,6 +172,6 @@ export class CodeGraph {
     }
     const files = Object.fromEntries(hashes.sort(([a], [b]) => (a < b ? -1 : 1)));
     const listing = { files, packages: [...packages].sort() };
-    return { listing, hash: sha256(JSON.stringify(listing)), sources };
+    return { listing, hash: sha256(JSON.stringify(listing)), sources, reach };
   }
 }

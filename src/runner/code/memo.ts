@@ -20,7 +20,9 @@ export class AnalysisMemo {
   private readonly folder = userFolder();
   /** Changes with the analyser, so that its results never outlive it. */
   private readonly analyser = sha256(
-    Deno.readTextFileSync(join(import.meta.dirname!, "analyse.ts")) + IMPORTS.acorn +
+    ["analyse.ts", "state.ts", "syntax.ts", "reach.ts"]
+      .map((name) => Deno.readTextFileSync(join(import.meta.dirname!, name))) +
+      IMPORTS.acorn +
       IMPORTS.sucrase,
   );
   private readonly fresh = new Map<string, Analysis>();

@@ -2,10 +2,11 @@
 import type { Resources } from "../../pipeline/format.ts";
 import type { Path } from "../../schema/errors.ts";
 import type { Ask } from "../asking/ask.ts";
+import type { Reach } from "../code/reach.ts";
 import type { AskNote, Facts, Manifest } from "../store/entry.ts";
 
 /** What came of an ask. The outputs are in the store. */
-export interface Answer extends Pick<Job, "laws" | "sources"> {
+export interface Answer extends Pick<Job, "laws" | "sources" | "reach"> {
   /** That of the ask. */
   id: string;
   note: AskNote;
@@ -27,6 +28,10 @@ export interface Job {
   laws: Record<string, string>;
   /** The code and input files behind the key, with the hashes they must have. */
   sources: [string, string][];
+  /** That of the user's code in it, if there is any. */
+  reach?: Reach;
+  /** The pipeline's folder. */
+  folder: string;
   run: string;
   /** Whether to compute it even if the store has it. */
   force: boolean;
@@ -46,7 +51,7 @@ export interface Job {
 export type Outcome =
   | {
     status: "ran" | "cached";
-    /** Where the result is, if the job asked for others. */
+    /** Where the result is, if the job asked for others or read by itself. */
     key?: string;
   }
   | { status: "cancelled" }
@@ -60,6 +65,8 @@ export type Outcome =
     path?: Path;
     /** Whether another attempt, on another machine, might succeed. */
     transient?: boolean;
+    /** What it had read by itself. */
+    read?: Facts;
   };
 
 /** Hears from a running job. */
@@ -87,6 +94,7 @@ export type ParentMessage = { job: Job; threads: number } | { answers: Answer[] 
 /** What a worker process tells its parent. Each is a line that starts with `MESSAGE_MARK`. */
 export type WorkerMessage =
   | { progress: number; note?: string }
+  | { begun: true }
   | {
     /** Absent if a source file was touched meanwhile, so that the job must be run afresh. */
     outcome?: Outcome;

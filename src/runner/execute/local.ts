@@ -2,6 +2,7 @@
 import { setImmediate } from "node:timers";
 import { claim } from "../store/locks.ts";
 import type { Store } from "../store/store.ts";
+import { shareSuspension } from "./group.ts";
 import type { Executor, Job, JobListener, Outcome } from "./job.ts";
 import { WIDE_VECTORS, WorkerProcess } from "./worker_process.ts";
 
@@ -30,6 +31,22 @@ const SPARE_PARKED = 8;
 
 const idOf = ({ key, force }: Job): string => `${key} ${force}`;
 
+/** The longest wait that a timer can hold, about 25 days. */
+const MAX_TIMER = 2 ** 31 - 1;
+
+/** Ends a job once it has used up its time, of which it has `spent` some milliseconds. */
+function limitTime(
+  worker: WorkerProcess,
+  { resources }: Job,
+  spent: number,
+): ReturnType<typeof setTimeout> | undefined {
+  const left = 1000 * (resources?.time ?? Infinity) - spent;
+  if (left > MAX_TIMER) return undefined;
+  const message = `it was ended at its time limit of ${resources!.time} s; ` +
+    "raise resources.time, or make the problem smaller";
+  return setTimeout(() => worker.stop({ status: "failed", message }), Math.max(0, left));
+}
+
 /** The pool of worker processes. */
 export class LocalExecutor implements Executor {
   /** The waiting jobs by rank. Asked and resumed jobs go first, so that few askers are under way. */
@@ -43,6 +60,7 @@ export class LocalExecutor implements Executor {
   private idle: WorkerProcess[] = [];
   private timer?: ReturnType<typeof setTimeout>;
   private closed = false;
+  private readonly unshare = shareSuspension(() => [...this.workers].map(({ pid }) => pid));
 
   /**
    * @param free The budget of threads.
@@ -138,10 +156,17 @@ export class LocalExecutor implements Executor {
       const parked = this.unpark(job);
       this.idle = this.idle.filter(({ usable }) => usable);
       const worker = parked?.worker ?? this.idle.pop() ?? this.spawn();
-      const start = performance.now();
+      let start = performance.now();
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      worker.onBegun = () => {
+        start = performance.now();
+        timer = limitTime(worker, job, parked?.worth ?? 0);
+      };
+      if (parked) worker.onBegun();
       const outcome = await (parked
         ? worker.resume(answers.slice(parked.answered), listener)
         : worker.run(job, threads, listener));
+      clearTimeout(timer);
       const worth = performance.now() - start + (parked?.worth ?? 0);
       if (outcome?.status !== "asking") {
         this.idle.push(worker);
@@ -192,6 +217,7 @@ export class LocalExecutor implements Executor {
   }
 
   async close(): Promise<void> {
+    if (!this.closed) this.unshare();
     this.closed = true;
     clearTimeout(this.timer);
     const queued = this.queues.splice(0).flatMap(({ jobs, next }) => jobs.slice(next));

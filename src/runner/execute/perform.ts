@@ -12,17 +12,21 @@ import type { Stage, StageContext } from "../../schema/stage.ts";
 import { AskedFault, Asker } from "../asking/asker.ts";
 import { type SendFor, StoreDesk } from "../asking/desk.ts";
 import { sha256 } from "../hash.ts";
+import type { Witness } from "../reads/witness.ts";
 import { decode, encode } from "../store/codec.ts";
 import {
+  addFacts,
   type Entry,
   isResultName,
   keyOf,
   outputsHash,
   type Product,
   withAsks,
+  withReads,
 } from "../store/entry.ts";
 import { attempt, fileFault, stampOf } from "../store/files.ts";
 import type { Store } from "../store/store.ts";
+import { currentReach, isolate } from "./isolation.ts";
 import { type Job, OUT_OF_MEMORY, type Outcome } from "./job.ts";
 
 /** Files whose hash was checked, with their stamp at the time. */
@@ -51,6 +55,7 @@ export interface Workplace {
   threads: number;
   progress: StageContext["progress"];
   sendFor: SendFor;
+  witness: Witness;
 }
 
 interface Computed {
@@ -115,7 +120,7 @@ async function compute(
 }
 
 /** An error as a job's outcome. */
-export function failure(error: unknown): Outcome {
+export function failure(error: unknown): Extract<Outcome, { status: "failed" }> {
   const status = "failed";
   if (error instanceof InputError) {
     return { status, kind: "input", message: error.message, path: error.path };
@@ -152,21 +157,29 @@ export async function perform(job: Job, workplace: Workplace): Promise<Performan
     : inspect(job.sources);
   if (before.edited) return edited(before.edited);
   const desk = new StoreDesk(job, workplace.store, workplace.sendFor);
+  isolate(job);
+  workplace.witness.begin(currentReach);
   const computed = await compute(job, workplace, desk).catch(failure);
   Team.closeAll();
+  const { facts: read, warning } = workplace.witness.end(
+    job.folder,
+    [...job.sources, ...desk.sources()].map(([path]) => path),
+  );
   const after = inspect(job.sources);
   const changed = after.edited ?? inspect(desk.sources()).edited;
   if (changed) return edited(changed);
   if (after.stamps !== before.stamps) return { tainted: true };
   last = { sources, stamps: after.stamps, time: performance.now() };
-  if ("status" in computed) return { outcome: computed, tainted: false };
+  if ("status" in computed) return { outcome: { ...computed, read }, tainted: false };
 
   const { product, objects, times } = computed;
   const notes = desk.notes();
-  const manifest = withAsks(job.manifest, notes.asks);
+  const manifest = withReads(withAsks(job.manifest, notes.asks), read);
+  if (manifest.read) notes.facts = addFacts({}, notes.facts, read);
+  if (warning) product.warnings.push(warning);
   const entry: Entry = {
     format: manifest.format,
-    key: notes.asks ? keyOf(manifest) : job.key,
+    key: notes.facts ? keyOf(manifest) : job.key,
     manifest,
     ...product,
     outputs: outputsHash(product),

@@ -1,7 +1,9 @@
 /** The parent's end of a worker process. A crash there ends one task, not the run. */
 import { join, resolve } from "node:path";
 import { PRODUCT_ROOT } from "../../pipeline/modules.ts";
+import { AUDIT_VARIABLE } from "../reads/audit.ts";
 import { attempt } from "../store/files.ts";
+import { HAS_GROUPS, killTree } from "./group.ts";
 import {
   type Answer,
   type Job,
@@ -57,19 +59,29 @@ export class WorkerProcess {
   private readonly child: Deno.ChildProcess;
   private readonly input: WritableStreamDefaultWriter<Uint8Array>;
   private readonly errors: string[] = [];
+  private readonly auditLog = Deno.makeTempFileSync({ prefix: "cellwise-reads-" });
   private current?: { listener: JobListener; finish(outcome?: Outcome): void };
+  private alive = true;
+  /** Called when a job with a time limit begins, which is after the process has started up. */
+  onBegun = (): void => {};
 
   /** @param flags More flags for Deno. */
   constructor(cache: string, flags: string[] = []) {
     this.child = new Deno.Command(Deno.execPath(), {
       args: [...denoArguments("src/runner/execute/worker.ts", ...flags), cache],
-      env: { NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" },
+      env: { NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1", [AUDIT_VARIABLE]: this.auditLog },
+      detached: HAS_GROUPS,
       stdin: "piped",
       stdout: "piped",
       stderr: "piped",
     }).spawn();
     this.input = this.child.stdin.getWriter();
     this.ended = this.listen();
+  }
+
+  /** Its process identifier. */
+  get pid(): number {
+    return this.child.pid;
   }
 
   private async listen(): Promise<void> {
@@ -87,8 +99,10 @@ export class WorkerProcess {
     };
     const drained = Promise.all([readErrors(), readMessages()]).catch(() => {});
     const status = await this.child.status;
-    this.usable = false;
-    // A program that the stage started may hold the pipes open for much longer.
+    this.usable = this.alive = false;
+    if (HAS_GROUPS) killTree(this.pid);
+    attempt(() => Deno.removeSync(this.auditLog));
+    // A program that has left the group may hold the pipes open for much longer.
     let timer: ReturnType<typeof setTimeout> | undefined;
     await Promise.race([drained, new Promise((resolve) => timer = setTimeout(resolve, 200))]);
     clearTimeout(timer);
@@ -96,6 +110,7 @@ export class WorkerProcess {
   }
 
   private receive(message: WorkerMessage): void {
+    if ("begun" in message) return this.onBegun();
     if ("progress" in message) {
       return this.current?.listener.progress(message.progress, message.note);
     }
@@ -127,10 +142,11 @@ export class WorkerProcess {
     });
   }
 
-  /** Ends the process, cancelling its job. */
-  stop(): void {
+  /** Ends the process and the programs that it started, and with them its job. */
+  stop(outcome: Outcome = { status: "cancelled" }): void {
     this.usable = false;
-    this.current?.finish({ status: "cancelled" });
+    this.current?.finish(outcome);
+    if (this.alive) killTree(this.pid);
     attempt(() => this.child.kill("SIGKILL"));
   }
 }

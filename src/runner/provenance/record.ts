@@ -1,4 +1,4 @@
-/** The record that every run leaves. It holds no environment variables and no absolute paths. */
+/** The record that every run leaves. It holds no variable's value and no absolute paths. */
 import { basename } from "node:path";
 import { portablePath } from "../../pipeline/modules.ts";
 import { nodesFor, type TaskNode } from "../../pipeline/study.ts";
@@ -14,7 +14,7 @@ import type { Manifest } from "../store/entry.ts";
 import type { Tasks } from "../task.ts";
 import { VERSION } from "../version.ts";
 
-/** The format of run records. One without asked tasks is written as format 1, which lacks them. */
+/** The format of run records. It is 1 unless a task asked for others or read by itself. */
 export const RECORD_FORMAT = 2;
 
 /** One task of a run. */
@@ -230,7 +230,7 @@ export function describeTasks(
   });
   addAsked(records, distinct, tasks);
   return {
-    format: records.some(({ asked }) => asked) ? RECORD_FORMAT : 1,
+    format: records.some(({ asked, manifest }) => asked || manifest?.read) ? RECORD_FORMAT : 1,
     points: study.points.map(({ values, nodes }) => ({
       params: withoutAbsolutePaths(values, tasks),
       stages: byName(nodes),

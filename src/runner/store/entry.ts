@@ -7,8 +7,8 @@ import type { Json } from "./codec.ts";
 export const CACHE_FORMAT = 1;
 
 /**
- * The format of the entry of a task that asked for others. Its key covers theirs, so a version that
- * knows only format 1 never comes upon it, and the two can share a cache.
+ * The format of the entry of a task that asked for others or read by itself. Its key covers that, so
+ * a version that knows only format 1 never comes upon it, and the two can share a cache.
  */
 export const ASKER_FORMAT = 2;
 
@@ -23,6 +23,8 @@ export interface Manifest {
   laws: Record<string, string>;
   /** Once it is known: the hash of the keys and outcomes of the tasks that it asked for. */
   asked?: string;
+  /** Once it is known: the state of each file and variable that its code read by itself. */
+  read?: Facts;
 }
 
 /** The key of a task. */
@@ -30,7 +32,7 @@ export function keyOf(manifest: Manifest): string {
   return sha256(JSON.stringify(manifest));
 }
 
-/** The key that a task has before it asks for anything. */
+/** The key that a task has before it asks for or reads anything. */
 export function ownKeyOf({ inputs, code, laws }: Manifest): string {
   return keyOf({ format: CACHE_FORMAT, inputs, code, laws });
 }
@@ -66,8 +68,21 @@ export function withAsks(manifest: Manifest, asks?: AskNote[]): Manifest {
   return { ...manifest, format: ASKER_FORMAT, asked: sha256(outcomes.sort().join()) };
 }
 
-/** What the keys of asked tasks rest on, by name; see `asking/facts.ts`. */
+/** The manifest of a task once it is known what it read by itself. */
+export function withReads(manifest: Manifest, read: Facts): Manifest {
+  return Object.keys(read).length > 0 ? { ...manifest, format: ASKER_FORMAT, read } : manifest;
+}
+
+/** What a result rests on besides its inputs and code, by name; see `asking/facts.ts`. */
 export type Facts = Record<string, string>;
+
+/** Adds to `facts`. One that was found in two states never holds. */
+export function addFacts(facts: Facts, ...more: (Facts | undefined)[]): Facts {
+  for (const [name, state] of more.flatMap((some) => Object.entries(some ?? {}))) {
+    facts[name] = (facts[name] ?? state) === state ? state : "unsettled";
+  }
+  return facts;
+}
 
 /** What a stage produced. */
 export interface Product {
@@ -106,7 +121,7 @@ export interface Entry extends Product {
   seconds: number;
   cpuSeconds?: number;
   threads: number;
-  /** The tasks that it asked for itself, and the facts behind those at all depths. */
+  /** The tasks that it asked for itself, and the facts behind it and those at all depths. */
   asks?: AskNote[];
   facts?: Facts;
 }

@@ -144,12 +144,13 @@ export class Store {
     });
   }
 
-  /** Lets `resultsOf` find an entry, if its task asked for others. */
+  /** Lets `resultsOf` find an entry, if its task asked for others or read by itself. */
   point({ asks, key, manifest }: Entry): void {
-    if (asks) writeAtomically(join(this.folder, "askers", ownKeyOf(manifest), key), "");
+    if (!asks && !manifest.read) return;
+    writeAtomically(join(this.folder, "askers", ownKeyOf(manifest), key), "");
   }
 
-  /** The keys of the results of a task that asks for others, by its own key. The latest is first. */
+  /** The keys of the results of such a task, by its own key. The latest is first. */
   resultsOf(ownKey: string): string[] {
     const folder = join(this.folder, "askers", ownKey);
     if (!existsSync(folder)) return [];

@@ -1,7 +1,9 @@
 /** The `cellwise` command. */
+import "./runtime.ts";
 import { CommanderError } from "commander";
 import { briefError } from "../pipeline/modules.ts";
 import { InvalidInput } from "../pipeline/invalid.ts";
+import { allowRestart, restartNeeded } from "../runner/code/lock.ts";
 import { noCounts } from "../runner/results/document.ts";
 import { fileFault } from "../runner/store/files.ts";
 import { EXIT, Output } from "./output.ts";
@@ -17,9 +19,11 @@ const output = new Output(Deno.args.includes("--json"));
 // Users' modules are loaded here too, and may print as they load.
 if (output.json) console.log = console.info = console.debug = console.error;
 
+allowRestart();
 try {
   await createProgram(output).parseAsync(Deno.args, { from: "user" });
 } catch (error) {
+  if (restartNeeded.aborted) Deno.exit(await (await import("./restart.ts")).restart());
   const isUsage = error instanceof CommanderError;
   if (isUsage && error.exitCode === 0) Deno.exit(EXIT.ok);
   const status = isUsage || error instanceof InvalidInput ? "invalid" : "failed";

@@ -153,9 +153,11 @@ export function createProgram(output: Output): Command {
   command("script", 'run your own Deno script, in which "cellwise" can be imported')
     .argument("<file>").argument("[args...]").allowUnknownOption()
     .action(async (file, args) => {
-      const { denoArguments } = await import("../runner/execute/worker_process.ts");
+      const { configFlags } = await import("../runner/execute/deno.ts");
+      const { lockCopy } = await import("../runner/code/lock.ts");
+      const flags = ["-A", "--quiet", "--no-check", ...configFlags(lockCopy())];
       const deno = new Deno.Command(Deno.execPath(), {
-        args: [...denoArguments(resolve(file)), ...args],
+        args: ["run", ...flags, resolve(file), ...args],
       });
       exit((await deno.spawn().status).code);
     });

@@ -1,14 +1,15 @@
 /** Replaces each stage that has `each` by one copy for each entry of its lists. */
 import { InputError } from "../schema/errors.ts";
 import { resolveEarly } from "./inputs.ts";
-import type { Study, StudyStage } from "./study.ts";
+import { requireFewTasks } from "./size.ts";
+import type { Study, StudyStage, SweepPoint } from "./study.ts";
 
 /** The most copies of one stage. */
 const MAX_COPIES = 1000;
 
-function countCopies(study: Study, { each, place, swept }: StudyStage): number {
+function countCopies(study: Study, { each, place }: StudyStage, points: SweepPoint[]): number {
   let count: number | undefined;
-  for (const point of swept.length > 0 ? study.points : study.points.slice(0, 1)) {
+  for (const point of points) {
     for (const [name, written] of Object.entries(each!.lists)) {
       const at = [...place, "each", name];
       const list = resolveEarly(study, { value: written, place: at }, point);
@@ -34,6 +35,11 @@ function countCopies(study: Study, { each, place, swept }: StudyStage): number {
 
 /** Makes the copies, and points other stages' needs at them. */
 export function makeCopies(study: Study): void {
+  const count = (stage: StudyStage, everywhere: boolean): number =>
+    study.document.located(() =>
+      countCopies(study, stage, everywhere ? study.points : study.points.slice(0, 1))
+    );
+  requireFewTasks(study, (stage) => stage.each ? count(stage, false) : 1);
   const stages = [...study.stages.values()].flatMap((stage) => {
     const needs = stage.references.flatMap(({ path: [name, index] }) => {
       const copies = study.copies.get(name);
@@ -42,7 +48,7 @@ export function makeCopies(study: Study): void {
     stage.needs = [...new Set(needs)];
     const { each, name } = stage;
     if (!each) return [stage];
-    const length = study.document.located(() => countCopies(study, stage));
+    const length = count(stage, stage.swept.length > 0);
     const names = Array.from({ length }, (_, index) => `${name}[${index + 1}]`);
     study.copies.set(name, names);
     return names.map((name, index) => ({ ...stage, name, each: { ...each, index } }));

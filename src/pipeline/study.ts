@@ -6,6 +6,7 @@ import { makeCopies } from "./copies.ts";
 import { type DocumentOptions, PipelineDocument, refuse } from "./document.ts";
 import type { PipelineFile, Resources } from "./format.ts";
 import { importModule, modulePath } from "./modules.ts";
+import { nameFaults } from "./names.ts";
 import { References, type StageReference } from "./references.ts";
 import { expandSweep, type Sweep } from "./sweep.ts";
 import { formatPath, isMapping, overlap, startsWith, withValue } from "../schema/tree.ts";
@@ -207,6 +208,19 @@ function unusedParameters(
     .map((name) => `${document.locate(["params", name], "key")}: ${unused([name])}`);
 }
 
+/** Refuses the names of folders that this system cannot hold, and warns of those that others cannot. */
+function unportableNames(document: PipelineDocument, stages: Map<string, StudyStage>): string[] {
+  const faults = [
+    ...nameFaults([document.name]).map((fault) => ({ ...fault, of: "study", place: ["name"] })),
+    ...nameFaults(stages.keys())
+      .map((fault) => ({ ...fault, of: "stage", place: stages.get(fault.name)!.place })),
+  ];
+  const word = ({ place, of, name, message }: typeof faults[number]): string =>
+    `${document.locate(place, "key")}: the ${of} "${name}" ${message}`;
+  refuse(faults.filter(({ isFatal }) => isFatal).map(word));
+  return faults.map(word);
+}
+
 function makePoints(document: PipelineDocument, { swept, points }: Sweep): SweepPoint[] {
   return points.map((choice, index) => {
     let params: unknown = document.file.params;
@@ -266,7 +280,10 @@ export async function loadStudy(path: string, options: StudyOptions = {}): Promi
   const references = document.located(() => new References(file, sweep.swept));
   const loaded = await loadStages(document, references, options);
   let stages = document.located(() => inOrder(loaded, loaded.keys()));
-  const warnings = unusedParameters(document, references, sweep);
+  const warnings = [
+    ...unusedParameters(document, references, sweep),
+    ...unportableNames(document, loaded),
+  ];
   if (options.targets?.length) {
     for (const name of options.targets) requireStage(stages, name, document.source.label);
     stages = inOrder(stages, options.targets);

@@ -4,7 +4,7 @@ import type { TaskNode } from "../pipeline/study.ts";
 import { Conversation } from "./asking/conversation.ts";
 import { recall } from "./asking/recall.ts";
 import { type Asked, type Attempt, withEntry } from "./attempt.ts";
-import type { Executor, Job, JobListener } from "./execute/job.ts";
+import type { Closing, Executor, Job, JobListener } from "./execute/job.ts";
 import { Explainer } from "./explain.ts";
 import type { Observer, Schedule } from "./scheduler.ts";
 import { addFacts } from "./store/entry.ts";
@@ -63,6 +63,7 @@ export class Producer {
   /** Whether the walk was cut short. */
   interrupted = false;
   private readonly tickets = new Map<string, Ticket>();
+  private closing: Closing = {};
   private executor?: Executor;
   private starting?: Promise<Executor>;
 
@@ -77,14 +78,15 @@ export class Producer {
   }
 
   /** Cancels what is running, and starts nothing more. */
-  interrupt(): void {
+  interrupt(closing: Closing = {}): void {
+    if (!this.interrupted) this.closing = closing;
     this.interrupted = true;
     void this.close();
   }
 
   /** Frees the executor. */
   async close(): Promise<void> {
-    await this.executor?.close();
+    await this.executor?.close(this.closing);
   }
 
   /** The ticket of a task. Call it in turn. */

@@ -16,9 +16,10 @@ import {
 import { describeResults } from "./results/document.ts";
 import { ResultsFolder } from "./results/folder.ts";
 import { Results } from "./results/publish.ts";
+import { clearStale, standingResults } from "./results/standing.ts";
 import { type Observer, Scheduler } from "./scheduler.ts";
-import { attempt, fileFault } from "./store/files.ts";
-import { claim } from "./store/locks.ts";
+import { attempt, fileFault, isReadOnly } from "./store/files.ts";
+import { claimRun } from "./store/locks.ts";
 import { Store } from "./store/store.ts";
 import { Tasks } from "./task.ts";
 import { sha256 } from "./hash.ts";
@@ -159,11 +160,13 @@ async function placeReport(
 
 /** Fills the results folder and stores the record. Returns what could not be written. */
 async function publish(
-  { store, outputs }: Tasks,
+  tasks: Tasks,
   { results, record, out }: Required<Omit<Run, "document">>,
   settings: RunSettings,
-): Promise<string[]> {
+): Promise<{ faults: string[]; warning?: string }> {
+  const { store, outputs, study } = tasks;
   const faults = new Set<string>();
+  let warning: string | undefined;
   const write = async (place: string, action: () => void | Promise<void>): Promise<void> => {
     try {
       await action();
@@ -173,13 +176,25 @@ async function publish(
     }
   };
   const folder = new ResultsFolder(out);
-  await write(out, () => results.publish(store, folder));
+  await write(out, async () => {
+    const isPartial = study.targets.length > 0 || record.status === "interrupted";
+    if (!isPartial || !folder.hasEarlier) return results.publish(store, folder);
+    results.publishStages(store, folder);
+    (await standingResults(tasks, results.byNode)).publish(store, folder);
+  });
   await write(out, () => placeReport(folder, { results, record, outputs }, settings));
   await write(out, () => folder.finish());
   record.files = describeFiles(results, folder);
   record.seconds = (Date.now() - Date.parse(record.started)) / 1000;
-  await write(store.folder, () => store.writeNote("runs", record.id, record));
-  return [...faults];
+  await write(store.folder, () => {
+    try {
+      store.writeNote("runs", record.id, record);
+    } catch (error) {
+      if (!isReadOnly(error) || record.tasks.some(({ status }) => status === "ran")) throw error;
+      warning = `${store.folder}: this cache cannot be written, so it keeps no record of this run`;
+    }
+  });
+  return { faults: [...faults], warning };
 }
 
 /** Runs what is not cached, publishes the results and leaves a record. */
@@ -193,18 +208,22 @@ export async function run(tasks: Tasks, settings: RunSettings): Promise<Run> {
 
   const now = new Date();
   const id = newRunId(now);
-  const active = claim(store, "runs", id);
+  const active = claimRun(store, id);
   const facts = { id, started: now.toISOString(), targets: [...study.targets], executor };
   const beginning = currentSetting(settings.foreign ? undefined : study.document.reducer.folder)
     .then((setting) => beginRecord(tasks, { ...facts, setting }));
+  let isOver = false;
   const begin = async (quiet: () => Promise<void>): Promise<Executor> => {
     // Tasks will point to this run even if it is killed.
     store.writeNote("runs", id, await beginning);
     const started = await startExecutor(id, quiet);
+    // A fault in the results folder is reported when the run fills it.
+    quiet().then(() => clearStale(tasks, { out, settled: scheduler.results, isOver: () => isOver }))
+      .catch(() => {});
     if (settings.whileStarting) setTimeout(settings.whileStarting, 20);
     return started;
   };
-  const scheduler = new Scheduler(tasks, {
+  const scheduler: Scheduler = new Scheduler(tasks, {
     run: id,
     force,
     observer,
@@ -214,6 +233,7 @@ export async function run(tasks: Tasks, settings: RunSettings): Promise<Run> {
   });
   try {
     await scheduler.walk();
+    isOver = true;
     const results = new Results(tasks, scheduler.results);
     const succeeded = results.distinct().every(({ status }) =>
       status === "ran" || status === "cached"
@@ -223,7 +243,7 @@ export async function run(tasks: Tasks, settings: RunSettings): Promise<Run> {
       ...describeTasks(tasks, results),
       status: scheduler.producer.interrupted ? "interrupted" : succeeded ? "ok" : "failed",
     };
-    const faults = await publish(tasks, { results, record, out }, settings);
+    const { faults, warning } = await publish(tasks, { results, record, out }, settings);
     // These only spare later runs work, so a failure to write them is none of this run.
     attempt(() => {
       tasks.code.remember();
@@ -232,6 +252,7 @@ export async function run(tasks: Tasks, settings: RunSettings): Promise<Run> {
     const status = record.status as RunDocument["status"];
     const document = { status, run: id, ...describeResults(results, out) };
     if (faults.length > 0) document.errors = [...document.errors ?? [], ...faults];
+    if (warning) document.warnings = [...document.warnings ?? [], warning];
     return { document, results, out, record };
   } finally {
     active?.release(true);

@@ -3,6 +3,7 @@ import { setImmediate } from "node:timers";
 import { wordInputProblem } from "../pipeline/inputs.ts";
 import { nodesFor, type TaskNode } from "../pipeline/study.ts";
 import type { Attempt } from "./attempt.ts";
+import { restartNeeded } from "./code/lock.ts";
 import type { Executor } from "./execute/job.ts";
 import { firstFew } from "./explain.ts";
 import { type AskWatcher, faulted, Producer, type Turns, type Watcher } from "./producer.ts";
@@ -33,6 +34,7 @@ export interface Schedule {
   force: ReadonlySet<string>;
   observer: Observer;
   executor?: (quiet: () => Promise<void>) => Executor | Promise<Executor>;
+  /** Cuts the walk short. With the reason "SIGTERM", jobs on a cluster go on. */
   signal?: AbortSignal;
   /** Whether a cached task counts only if the files of all that it asked for are sound too. */
   thorough?: boolean;
@@ -68,10 +70,11 @@ export class Scheduler implements Turns {
 
   /** Settles every node. */
   async walk(): Promise<void> {
-    const { signal } = this.schedule;
-    const interrupt = (): void => this.producer.interrupt();
-    signal?.addEventListener("abort", interrupt);
-    if (signal?.aborted) interrupt();
+    const signal = AbortSignal.any([restartNeeded, this.schedule.signal ?? restartNeeded]);
+    const interrupt = (): void =>
+      this.producer.interrupt({ leaveJobs: restartNeeded.aborted || signal.reason === "SIGTERM" });
+    signal.addEventListener("abort", interrupt);
+    if (signal.aborted) interrupt();
     try {
       let sliceEnd = performance.now() + SLICE_MILLISECONDS;
       while (this.results.size < this.tasks.study.nodes.length) {
@@ -88,9 +91,10 @@ export class Scheduler implements Turns {
         }
       }
     } finally {
-      signal?.removeEventListener("abort", interrupt);
+      signal.removeEventListener("abort", interrupt);
       await this.producer.close();
     }
+    restartNeeded.throwIfAborted();
   }
 
   inTurn<T>(step: () => Promise<T>): Promise<T> {

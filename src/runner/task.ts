@@ -41,6 +41,7 @@ export class Tasks {
   /** The code listings of the tasks made so far, by hash. */
   readonly listings = new Map<string, Listing>();
   readonly facts: FactFinder;
+  private whole?: Promise<Tasks>;
   private readonly laws = new Map<string, { url: string; closure: Closure }>();
 
   private constructor(
@@ -48,6 +49,7 @@ export class Tasks {
     readonly store: Store,
     readonly code: CodeGraph,
     private readonly reduced: Map<TaskNode, Reduction>,
+    private readonly options: StudyOptions,
   ) {
     this.outputs = new Outputs(store, study.document.reducer.folder);
     this.facts = new FactFinder(study.document.reducer, { store, code, listings: this.listings });
@@ -69,7 +71,16 @@ export class Tasks {
       await code.closure(file);
     };
     const study = await loadStudy(path, { ...options, beforeImport });
-    return new Tasks(study, store, code, await checkStudy(study));
+    return new Tasks(study, store, code, await checkStudy(study), options);
+  }
+
+  /**
+   * The same study without its choice of stages.
+   * @throws InvalidInput
+   */
+  withAllStages(): Promise<Tasks> {
+    const { study, store, options } = this;
+    return this.whole ??= Tasks.load(study.document.path, store, { ...options, targets: [] });
   }
 
   /** The task of a node, or the messages that say why its inputs are invalid. */

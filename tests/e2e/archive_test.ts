@@ -33,7 +33,7 @@ sweep: { table: points.csv }
 summaries:
   all: { uses: summary/statistics, with: { values: =a.y } }`,
   });
-  const flags = ["--set", "k=5", "-o", "a.zip", "--license", "CC-BY-4.0"];
+  const flags = ["--set", "k=5", "-o", "a.zip", "--license", "CC-BY-4.0", "--author", "A"];
   const { code, text } = await project.cli("archive", "my study/study.yaml", ...flags);
   assert.equal(code, 0, text);
   return Deno.readFileSync(project.path("a.zip"));
@@ -118,6 +118,21 @@ Deno.test("an archive has what the Provenance Run Crate profile 0.5 requires", (
   assert.equal(linked(organize, "object", "ControlAction").length, 2);
   assert.equal(linked(organize, "result", "CreateAction")[0].instrument["@id"], workflow["@id"]);
   assert.equal(all("CreateAction").length, 4);
+  for (const action of all("CreateAction")) {
+    assert.ok(action.name && action.description && Date.parse(action.endTime), action["@id"]);
+    assert.equal(linked(action, "agent", "Person")[0].name, "A");
+    assert.ok(root.mentions.some((link) => link["@id"] === action["@id"]));
+  }
+  for (const software of [...all("SoftwareApplication"), ...all("ComputerLanguage")]) {
+    assert.ok(software.name && byId.has(software.url), software["@id"]);
+    assert.ok(Boolean(software.version) !== Boolean(software.softwareVersion), software["@id"]);
+  }
+  const given = (name) =>
+    all("CreateAction").find((action) => action.name === name).object
+      .map((link) => byId.get(link["@id"])).filter(({ exampleOfWork }) => exampleOfWork)
+      .map(({ name, value }) => `${name}=${value}`);
+  assert.deepEqual(given("Run of study"), ["k=5", "x=0", "x=1"]);
+  assert.deepEqual(given("a [x=1]"), ["x=1"]);
 });
 
 Deno.test("reproduce reports each result, and runs the archive's code only with --trust", async () => {
@@ -289,7 +304,7 @@ Deno.test("a damaged, escaping or oversized archive is refused", async () => {
     );
   };
   refused(
-    altered("cellwise-archive.json", (text) => text.replace('"format": 1', '"format": 3')),
+    altered("cellwise-archive.json", (text) => text.replace(/"format": \d/, '"format": 3')),
     /has format 3.*upgrade/,
   );
   refused(

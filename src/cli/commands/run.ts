@@ -5,6 +5,7 @@ import { loadTasks, plan, REPORT, type Reporter, run, type RunSettings } from ".
 import type { Tasks } from "../../runner/task.ts";
 import { counted, EXIT, type Output, shortPath } from "../output.ts";
 import { Progress } from "../progress.ts";
+import { STOP_SIGNALS } from "../signals.ts";
 import { summarisePlan, summariseRun } from "../summary.ts";
 
 /** What these commands are given. */
@@ -23,22 +24,25 @@ export async function load(flags: StudyFlags, output: Output): Promise<Tasks> {
   return tasks;
 }
 
-/** Runs `action` with a signal that Ctrl-C aborts. A second Ctrl-C ends the process at once. */
+/**
+ * Runs `action` with a signal that Ctrl-C or `kill` aborts, with the system's signal as its reason.
+ * A second one ends the process at once.
+ */
 export async function interruptibly<T>(action: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const controller = new AbortController();
   let first = Infinity;
-  const stop = (): void => {
+  const stop = (name: Deno.Signal): void => {
     // One Ctrl-C arrives twice at once when a launcher passes it on as well.
     if (performance.now() - first > 1000) Deno.exit(EXIT.interrupted);
     first = Math.min(first, performance.now());
-    controller.abort();
+    controller.abort(name);
   };
-  const signals: Deno.Signal[] = Deno.build.os === "windows" ? ["SIGINT"] : ["SIGINT", "SIGTERM"];
-  for (const name of signals) Deno.addSignalListener(name, stop);
+  const listeners = STOP_SIGNALS.map((name) => [name, () => stop(name)] as const);
+  for (const [name, listener] of listeners) Deno.addSignalListener(name, listener);
   try {
     return await action(controller.signal);
   } finally {
-    for (const name of signals) Deno.removeSignalListener(name, stop);
+    for (const [name, listener] of listeners) Deno.removeSignalListener(name, listener);
   }
 }
 
@@ -65,6 +69,8 @@ export async function runShown(
   });
   const shown = new Set(finished.results.distinct().map(({ error }) => error));
   for (const error of finished.document.errors ?? []) if (!shown.has(error)) output.complain(error);
+  const late = finished.document.warnings?.slice(tasks.study.warnings.length) ?? [];
+  for (const warning of late) output.complain(`warning: ${warning}`);
   return finished;
 }
 

@@ -1,6 +1,6 @@
 /** `run --watch`. Each run is a process of its own, since a process cannot unload code. */
 import { dirname, resolve } from "node:path";
-import { denoArguments } from "../../runner/execute/worker_process.ts";
+import { denoArguments } from "../../runner/execute/deno.ts";
 import { attempt, stampOf } from "../../runner/store/files.ts";
 import { counted, EXIT, type Output } from "../output.ts";
 import { interruptibly } from "./run.ts";
@@ -22,7 +22,8 @@ async function runOnce(
   const child = new Deno.Command(Deno.execPath(), {
     args: [...denoArguments("src/cli/main.ts"), "run", `--stamps=${list}`, ...args],
   }).spawn();
-  const forward = (): void => attempt(() => child.kill("SIGTERM"));
+  const forward = (): void =>
+    attempt(() => child.kill(Deno.build.os === "windows" ? "SIGTERM" : signal.reason));
   signal.addEventListener("abort", forward);
   const { code } = await child.status;
   signal.removeEventListener("abort", forward);

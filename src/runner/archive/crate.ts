@@ -24,7 +24,12 @@ export interface CrateFacts {
   stages: (Tool & { name: string })[];
   /** The stages that tasks asked for. */
   asked: Tool[];
-  parameters: Record<string, unknown>;
+  /** The values that each parameter took. */
+  parameters: Record<string, unknown[]>;
+  /** The swept values that reach each of the pipeline's tasks, in the record's order. */
+  swept: Record<string, unknown>[];
+  /** When each task ended, by key. */
+  ended: Map<string, string | undefined>;
   citations: string[];
   authors: string[];
   license?: string;
@@ -50,6 +55,9 @@ const MEDIA: Record<string, string> = {
   ".ts": "text/plain",
 };
 
+/** Cellwise has no address on the web, so the crate's own page stands for it. */
+const HOME = "README.md";
+
 const COMPLETED = "http://schema.org/CompletedActionStatus";
 const FAILED = "http://schema.org/FailedActionStatus";
 
@@ -57,6 +65,15 @@ const uri = (path: string): string => path.split("/").map(encodeURIComponent).jo
 const link = (target: Entity | string): { "@id": string } => ({
   "@id": typeof target === "string" ? target : target["@id"],
 });
+
+/** When a run ended. */
+export function endOf({ started, seconds = 0 }: RunRecord): string {
+  return new Date(Date.parse(started) + 1000 * seconds).toISOString();
+}
+
+function agentsOf({ authors }: CrateFacts): { "@id": string }[] | undefined {
+  return authors.length > 0 ? authors.map((_, i) => link(`#author/${i + 1}`)) : undefined;
+}
 
 function fileEntity([path, bytes]: [string, Uint8Array]): Entity {
   const encodingFormat = MEDIA[extname(path)] ?? "application/octet-stream";
@@ -79,30 +96,41 @@ function propertyValue(id: string, name: string, value: unknown): Entity {
   };
 }
 
-/** Each parameter as the workflow declares it, and the value that the run gave it. */
+/** Each parameter as the workflow declares it, and each value that the run gave it. */
 function parameterEntities(
-  parameters: Record<string, unknown>,
-): { formal: Entity[]; values: Entity[] } {
+  parameters: CrateFacts["parameters"],
+): {
+  formal: Entity[];
+  values: Entity[];
+  valueOf(name: string, value: unknown): Entity | undefined;
+} {
   const types: Record<string, string> = { number: "Float", string: "Text", boolean: "Boolean" };
-  const formal = Object.entries(parameters).map(([name, value]): Entity => (
-    {
-      "@id": `#parameter/${uri(name)}`,
-      "@type": "FormalParameter",
-      name,
-      "additionalType": types[typeof value] ?? "PropertyValue",
-    }
-  ));
-  const values = Object.entries(parameters).map(([name, value], i) => (
-    { ...propertyValue(`#value/${uri(name)}`, name, value), exampleOfWork: link(formal[i]) }
-  ));
-  return { formal, values };
+  const formal: Entity[] = [];
+  const values = new Map<string, Entity>();
+  for (const [name, given] of Object.entries(parameters)) {
+    const distinct = [...new Map(given.map((value) => [JSON.stringify(value), value])).values()];
+    const id = `#parameter/${uri(name)}`;
+    const additionalType = types[typeof given[0]] ?? "PropertyValue";
+    formal.push({ "@id": id, "@type": "FormalParameter", name, additionalType });
+    distinct.forEach((value, i) => {
+      const own = `#value/${uri(name)}${distinct.length > 1 ? `/${i + 1}` : ""}`;
+      const entity = { ...propertyValue(own, name, value), exampleOfWork: link(id) };
+      values.set(JSON.stringify([name, value]), entity);
+    });
+  }
+  const valueOf = (name: string, value: unknown): Entity | undefined =>
+    values.get(JSON.stringify([name, value]));
+  return { formal, values: [...values.values()], valueOf };
 }
 
 /** Each task as the run of a tool, with its outputs as one value and its files. */
 function taskEntities(
   record: RunRecord,
   facts: CrateFacts,
-  toolOf: (task: TaskRecord) => string,
+  { toolOf, valueOf }: {
+    toolOf(task: TaskRecord): string;
+    valueOf(name: string, value: unknown): Entity | undefined;
+  },
 ): { actions: Entity[]; outputs: Entity[] } {
   const files = Map.groupBy(Object.entries(record.files), ([, { task }]) => task);
   const outputs = record.tasks.map(({ stage, outputs, scalars = [] }, i) => ({
@@ -124,7 +152,10 @@ function taskEntities(
     "instrument": link(toolOf(task)),
     "actionStatus": task.error ? FAILED : COMPLETED,
     "error": task.error,
+    "endTime": facts.ended.get(task.key ?? "") ?? endOf(record),
+    "agent": agentsOf(facts),
     "object": [
+      ...Object.entries(facts.swept[i] ?? {}).flatMap((pair) => valueOf(...pair) ?? []),
       ...[...task.needs, ...task.asked ?? []].map((need) => outputs[need]),
       ...Object.keys(task.inputFiles ?? {}).map((path) => uri(facts.locate(path))),
     ].map(link),
@@ -137,11 +168,9 @@ function taskEntities(
 
 /** The JSON-LD that describes `contents`. */
 export function describeCrate(record: RunRecord, contents: Contents, facts: CrateFacts): object {
-  const { setting, started, seconds = 0 } = record;
-  const times = {
-    startTime: started,
-    endTime: new Date(Date.parse(started) + 1000 * seconds).toISOString(),
-  };
+  const { setting, started } = record;
+  const times = { startTime: started, endTime: endOf(record) };
+  const agent = agentsOf(facts);
   const files = new Map(
     [...contents].filter(([path]) => !path.startsWith("cache/")).map((
       file,
@@ -164,7 +193,13 @@ export function describeCrate(record: RunRecord, contents: Contents, facts: Crat
     "@type": "SoftwareApplication",
     "name": uses,
     "description": summary,
-    ...isOwn ? { isBasedOn: link(uri(facts.locate(uses))) } : { softwareVersion: setting.cellwise },
+    ...isOwn
+      ? {
+        isBasedOn: link(uri(facts.locate(uses))),
+        url: uri(facts.locate(uses)),
+        softwareVersion: files.get(facts.locate(uses))?.sha256,
+      }
+      : { url: HOME, softwareVersion: setting.cellwise },
   }]));
   const steps = facts.stages.map(({ name, uses }, position): Entity => (
     {
@@ -176,11 +211,11 @@ export function describeCrate(record: RunRecord, contents: Contents, facts: Crat
     }
   ));
   const toolOfStage = new Map(facts.stages.map(({ name, uses }) => [name, toolId(uses)]));
-  const { actions, outputs } = taskEntities(
-    record,
-    facts,
-    ({ stage, uses }) => toolOfStage.get(stage) ?? toolId(uses),
-  );
+  const parameters = parameterEntities(facts.parameters);
+  const { actions, outputs } = taskEntities(record, facts, {
+    toolOf: ({ stage, uses }) => toolOfStage.get(stage) ?? toolId(uses),
+    valueOf: parameters.valueOf,
+  });
   const controls = facts.stages.map(({ name }, i): Entity => ({
     "@id": `#control/${uri(name)}`,
     "@type": "ControlAction",
@@ -191,23 +226,26 @@ export function describeCrate(record: RunRecord, contents: Contents, facts: Crat
     ].map((task) => link(actions[task])),
   }));
 
-  const parameters = parameterEntities(facts.parameters);
   const language: Entity = {
     "@id": "#cellwise-yaml",
     "@type": "ComputerLanguage",
     "name": "Cellwise pipeline",
+    "url": HOME,
     "version": "1",
   };
   const engine: Entity = {
     "@id": "#cellwise",
     "@type": "SoftwareApplication",
     "name": "Cellwise",
+    "url": HOME,
     "softwareVersion": setting.cellwise,
     "runtimePlatform": `Deno ${setting.deno} on ${setting.platform}`,
   };
   const workflow = Object.assign(files.get(facts.pipeline)!, {
     "@type": ["File", "SoftwareSourceCode", "ComputationalWorkflow", "HowTo"],
     "name": record.name,
+    "url": uri(facts.pipeline),
+    "version": files.get(facts.pipeline)!.sha256,
     "programmingLanguage": link(language),
     "hasPart": [...tools.values()].map(link),
     "step": steps.map(link),
@@ -217,6 +255,13 @@ export function describeCrate(record: RunRecord, contents: Contents, facts: Crat
     "@id": `#run/${record.id}`,
     "@type": "CreateAction",
     "name": `Run of ${record.name}`,
+    "description": [
+      "cellwise run",
+      facts.pipeline,
+      ...record.overrides.map((text) => `--set ${text}`),
+    ]
+      .join(" "),
+    agent,
     "instrument": link(workflow),
     "actionStatus": COMPLETED,
     ...times,
@@ -230,6 +275,7 @@ export function describeCrate(record: RunRecord, contents: Contents, facts: Crat
     "@id": "#organize",
     "@type": "OrganizeAction",
     "name": "Run of Cellwise",
+    agent,
     "instrument": link(engine),
     "object": controls.map(link),
     "result": link(run),
@@ -258,8 +304,14 @@ export function describeCrate(record: RunRecord, contents: Contents, facts: Crat
       "@id": given.includes("://") ? given : `https://spdx.org/licenses/${uri(given)}`,
       "@type": "CreativeWork",
       "name": given,
+      "description": `The licence ${given}.`,
     }
-    : { "@id": "#license", "@type": "CreativeWork", "name": "No licence was stated" };
+    : {
+      "@id": "#license",
+      "@type": "CreativeWork",
+      "name": "No licence was stated",
+      "description": "Ask the authors before you reuse this.",
+    };
   const root: Entity = {
     "@id": "./",
     "@type": "Dataset",
@@ -272,8 +324,9 @@ export function describeCrate(record: RunRecord, contents: Contents, facts: Crat
     "citation": citations.length > 0 ? citations.map(link) : undefined,
     "mainEntity": link(workflow),
     "hasPart": [...files.values(), cache].map(link),
-    "mentions": [run, organize].map(link),
+    "mentions": [run, organize, ...actions].map(link),
   };
+  Object.assign(files.get(HOME)!, { about: link(root) });
   const descriptor: Entity = {
     "@id": CRATE_METADATA,
     "@type": "CreativeWork",

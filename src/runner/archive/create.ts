@@ -10,15 +10,18 @@ import {
   PRODUCT_ROOT,
 } from "../../pipeline/modules.ts";
 import type { PipelineFile } from "../../pipeline/format.ts";
+import type { Path } from "../../schema/errors.ts";
 import type { Stage } from "../../schema/stage.ts";
+import { formatPath, parsePath, startsWith } from "../../schema/tree.ts";
 import { sha256 } from "../hash.ts";
 import { readRecord } from "../provenance/history.ts";
+import type { RunRecord } from "../provenance/record.ts";
 import type { Run } from "../run.ts";
 import { listingsOf } from "../store/entry.ts";
 import { attempt, seal } from "../store/files.ts";
 import type { Tasks } from "../task.ts";
 import { type Contents, refuseArchive } from "./container.ts";
-import { CRATE_METADATA, type CrateFacts, describeCrate } from "./crate.ts";
+import { CRATE_METADATA, type CrateFacts, describeCrate, endOf } from "./crate.ts";
 import { ARCHIVE_FORMAT, type ArchiveIndex, PATHS } from "./layout.ts";
 
 const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
@@ -63,6 +66,33 @@ function cacheFiles({ store, listings }: Tasks, { results, record }: Run): [stri
     ...[...code].map((hash) => [PATHS.objects + hash, utf8(JSON.stringify(listings.get(hash)))]),
     ...[...records, record!].map((one) => [`${PATHS.runs}${one.id}.json`, utf8(seal(one))]),
   ] as [string, Uint8Array][];
+}
+
+/** The values that each parameter took. A mapping of which a part is swept is told by its parts. */
+function parameterValues({ pipeline, points }: RunRecord): CrateFacts["parameters"] {
+  const swept = Object.keys(points[0].params);
+  const fixed = (value: unknown, path: Path): [string, unknown[]][] => {
+    const name = formatPath(path);
+    if (swept.includes(name)) return [];
+    const isSplit = path.length === 0 || swept.some((one) => startsWith(parsePath(one), path));
+    if (!isSplit || typeof value !== "object" || value === null) return [[name, [value]]];
+    const parts = Array.isArray(value) ? [...value.entries()] : Object.entries(value);
+    return parts.flatMap(([key, part]) => fixed(part, [...path, key]));
+  };
+  return Object.fromEntries([
+    ...fixed((pipeline.resolved as PipelineFile).params ?? {}, []),
+    ...swept.map((name) => [name, points.map(({ params }) => params[name])]),
+  ]);
+}
+
+/** An entry that does not say when it ended did so by the end of its run. */
+function endTimes({ store }: Tasks, { results }: Run): CrateFacts["ended"] {
+  const entries = [...results.distinct(), ...results.asked()].flatMap(({ entry }) => entry ?? []);
+  const runs = new Map([...new Set(entries.map(({ run }) => run))].map((id) => {
+    const record = readRecord(store, id);
+    return [id, record && endOf(record)];
+  }));
+  return new Map(entries.map(({ key, ended, run }) => [key, ended ?? runs.get(run)]));
 }
 
 type Described = Pick<Stage, "summary" | "citations">;
@@ -150,7 +180,14 @@ export async function gatherArchive(
       isOwn: isOwnModule(uses),
     })),
     asked: [...asked].map(([uses, { summary }]) => ({ uses, summary, isOwn: isOwnModule(uses) })),
-    parameters: (record.pipeline.resolved as PipelineFile).params ?? {},
+    parameters: parameterValues(record),
+    swept: run.results.distinct().map(({ node: { stage, point } }) =>
+      Object.fromEntries((stage.isSummary ? [] : stage.swept).map((i) => {
+        const { name } = study.sweep.swept[i];
+        return [name, record.points[point.index].params[name]];
+      }))
+    ),
+    ended: endTimes(tasks, run),
     citations: await citationsOf(tasks, run, [...asked.values()]),
   };
   const contents: Contents = new Map([

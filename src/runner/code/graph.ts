@@ -153,7 +153,9 @@ export class CodeGraph {
       const possible = own
         ? []
         : (analysis.possible ?? []).filter((specifier) =>
-          /^(npm|jsr|https?):/.test(specifier) || attempt(() => this.target(specifier, path))
+          /^https?:/.test(specifier)
+            ? isScript(specifier)
+            : attempt(() => this.target(specifier, path))
         );
       if (!own) {
         const isCommonJs = /\.c[jt]s$/.test(path);
@@ -167,7 +169,12 @@ export class CodeGraph {
       for (const specifier of [...analysis.imports, ...verbatim, ...possible, ...assets]) {
         const { path: file, remote } = this.target(specifier, path);
         if (file) paths.add(file);
-        for (const id of remote ? await packagesOf(remote) : []) packages.add(id);
+        try {
+          for (const id of remote ? await packagesOf(remote) : []) packages.add(id);
+        } catch (error) {
+          // If such a package is really needed, importing the module says so.
+          if (!(error instanceof InputError && possible.includes(specifier))) throw error;
+        }
       }
     }
     const files = Object.fromEntries(hashes.sort(([a], [b]) => (a < b ? -1 : 1)));

@@ -3,21 +3,13 @@ import { join } from "node:path";
 import { sha256 } from "../hash.ts";
 import { attempt, seal, unseal, writeAtomically } from "../store/files.ts";
 import type { Store } from "../store/store.ts";
+import { userFolder } from "../user_folder.ts";
 import { IMPORTS } from "../version.ts";
 import type { Analysis } from "./analyse.ts";
 
-/** Where this user's programs keep what they can make again. */
-function userFolder(): string | undefined {
-  const [given, windows, home] = ["XDG_CACHE_HOME", "LOCALAPPDATA", "HOME"].map((name) =>
-    Deno.env.get(name)
-  );
-  const base = given || windows || (home && join(home, ".cache"));
-  return base && join(base, "cellwise", "code");
-}
-
 /** Keeps analyses for all of a user's studies or, where that cannot be done, in one study's cache. */
 export class AnalysisMemo {
-  private readonly folder = userFolder();
+  private readonly folder = userFolder("code");
   /** Changes with the analyser, so that its results never outlive it. */
   private readonly analyser = sha256(
     ["analyse.ts", "state.ts", "syntax.ts", "reach.ts"]

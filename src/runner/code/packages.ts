@@ -1,8 +1,8 @@
 /** The exact packages behind an `npm:`, `jsr:` or web import, through all their dependencies. */
-import { join } from "node:path";
-import { PRODUCT_ROOT } from "../../pipeline/modules.ts";
 import { InputError } from "../../schema/errors.ts";
+import { configFlags } from "../execute/deno.ts";
 import { sha256 } from "../hash.ts";
+import { lockCopy, PRODUCT_LOCK, requireCopy } from "./lock.ts";
 
 type Packages = Record<string, { dependencies?: string[]; optionalDependencies?: string[] }>;
 
@@ -19,7 +19,7 @@ interface Info {
 let lock: Lock | undefined;
 
 function readLock(): Lock {
-  return lock ??= JSON.parse(Deno.readTextFileSync(join(PRODUCT_ROOT, "deno.lock"))) as Lock;
+  return lock ??= JSON.parse(Deno.readTextFileSync(PRODUCT_LOCK)) as Lock;
 }
 
 /** A dependency is listed by its name alone where only one version of it is locked. */
@@ -33,7 +33,8 @@ function withDependencies(id: string, packages: Packages, found = new Set<string
 
 /** Asks Deno, which resolves the import as a worker will. */
 async function fromDeno(specifier: string): Promise<string[]> {
-  const args = ["info", "--json", "--config", join(PRODUCT_ROOT, "deno.json"), specifier];
+  requireCopy();
+  const args = ["info", "--json", ...configFlags(lockCopy()), specifier];
   const { success, stdout } = await new Deno.Command(Deno.execPath(), { args }).output();
   const info: Info | undefined = success ? JSON.parse(new TextDecoder().decode(stdout)) : undefined;
   if (!info || info.modules.some(({ error }) => error)) {

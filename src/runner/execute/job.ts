@@ -79,13 +79,19 @@ export interface JobListener {
   isWanted?(): boolean;
 }
 
+/** How an executor is closed. */
+export interface Closing {
+  /** Whether jobs that can go on without this process should, for a later run to find. */
+  leaveJobs?: boolean;
+}
+
 /** Somewhere to run jobs. */
 export interface Executor {
   execute(job: Job, listener: JobListener): Promise<Outcome>;
   /** Frees what is held for a job that stopped to ask, and will get no answer. */
   abandon?(job: Job): void;
   /** Ends all jobs, waiting or running, as "cancelled", and frees what the executor holds. */
-  close(): Promise<void>;
+  close(how?: Closing): Promise<void>;
 }
 
 /** What a parent tells a worker process, as a line: a new job, or answers for the one that waits. */

@@ -4,6 +4,7 @@ import { cpuUsage } from "node:process";
 import { SolverFailure } from "../../numerics/failure.ts";
 import { Team } from "../../numerics/team.ts";
 import { briefError, importModule } from "../../pipeline/modules.ts";
+import { nameFaults } from "../../pipeline/names.ts";
 import { toProblems, wordIssue } from "../../pipeline/problems.ts";
 import { stageMade } from "../../pipeline/validate.ts";
 import { formatPath, isMapping } from "../../schema/tree.ts";
@@ -106,6 +107,10 @@ async function compute(
   const { user, system } = cpuUsage(before);
   const seconds = (performance.now() - start - desk.waited) / 1000;
   asker.warnings().forEach(context.warn);
+  for (const { name, message, isFatal } of nameFaults(files.keys())) {
+    if (isFatal) throw new InputError(`its result file "${name}" ${message}`);
+    context.warn(`its result file "${name}" ${message}`);
+  }
   const checked = stage.outputs.safeParse(returned, { error: wordIssue });
   if (!checked.success) {
     const [{ path, kind, message }] = toProblems(checked.error.issues, returned);
@@ -187,6 +192,7 @@ export async function perform(job: Job, workplace: Workplace): Promise<Performan
     run: job.run,
     ...times,
     threads: workplace.threads,
+    ended: new Date().toISOString(),
     ...notes,
   };
   try {

@@ -1,8 +1,7 @@
 /** The parent's end of a worker process. A crash there ends one task, not the run. */
-import { join, resolve } from "node:path";
-import { PRODUCT_ROOT } from "../../pipeline/modules.ts";
 import { AUDIT_VARIABLE } from "../reads/audit.ts";
 import { attempt } from "../store/files.ts";
+import { denoArguments } from "./deno.ts";
 import { HAS_GROUPS, killTree } from "./group.ts";
 import {
   type Answer,
@@ -21,21 +20,6 @@ import { linesOf } from "./lines.ts";
  * flags is of no use to it, so such a worker would only spoil the cache for the command itself.
  */
 export const WIDE_VECTORS = ["--v8-flags=--experimental-wasm-revectorize", "--no-code-cache"];
-
-/** The arguments that make Deno run `entry`, a path from the product's folder, with its imports. */
-export function denoArguments(entry: string, ...flags: string[]): string[] {
-  const config = join(PRODUCT_ROOT, "deno.json");
-  return [
-    "run",
-    "-A",
-    "--quiet",
-    "--no-check",
-    "--config",
-    config,
-    ...flags,
-    resolve(PRODUCT_ROOT, entry),
-  ];
-}
 
 function crash({ code, signal }: Deno.CommandStatus, errors: string[]): Outcome {
   if (signal === "SIGINT") return { status: "cancelled" };
@@ -68,7 +52,7 @@ export class WorkerProcess {
   /** @param flags More flags for Deno. */
   constructor(cache: string, flags: string[] = []) {
     this.child = new Deno.Command(Deno.execPath(), {
-      args: [...denoArguments("src/runner/execute/worker.ts", ...flags), cache],
+      args: [...denoArguments("src/runner/execute/worker.ts", flags), cache],
       env: { NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1", [AUDIT_VARIABLE]: this.auditLog },
       detached: HAS_GROUPS,
       stdin: "piped",

@@ -254,7 +254,9 @@ export function describeFiles(results: Results, folder: ResultsFolder): RunRecor
       Object.values(files).map((path) => [path, indices.get(results.byNode.get(node)!)] as const)
     ),
   );
+  // The folder may also hold the files of stages that were no part of the run.
+  const own = [...folder.placed].filter(([path]) => owners.has(path) || !path.includes("/"));
   return Object.fromEntries(
-    [...folder.placed].map(([path, { sha256 }]) => [path, { sha256, task: owners.get(path) }]),
+    own.map(([path, { sha256 }]) => [path, { sha256, task: owners.get(path) }]),
   );
 }

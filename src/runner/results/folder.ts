@@ -13,24 +13,37 @@ export interface Placed {
 }
 
 const INDEX = ".cellwise-files.json";
+/** Names each file before it is written, so that a run that is killed then leaves none unlisted. */
+const JOURNAL = ".cellwise-files.log";
 
 /** Writes only what has changed, and removes what earlier runs wrote and this one did not. */
 export class ResultsFolder {
   /** This run's files, by their path in the folder. */
   readonly placed = new Map<string, Placed>();
+  /** A file that a killed run was about to replace is here with both its versions. */
+  private readonly listed: [string, Placed][];
   private readonly earlier: Map<string, Placed>;
-  private changed = false;
+  private changed: boolean;
 
   constructor(readonly path: string) {
     const index = unseal<{ files: [string, Placed][] }>(
       attempt(() => Deno.readTextFileSync(join(path, INDEX))),
     );
-    this.earlier = new Map(index?.files);
+    const begun = (attempt(() => Deno.readTextFileSync(join(path, JOURNAL))) ?? "").split("\n")
+      .flatMap((line) => attempt((): [string, Placed][] => [JSON.parse(line)]) ?? []);
+    this.listed = [...index?.files ?? [], ...begun];
+    this.earlier = new Map(this.listed);
+    this.changed = begun.length > 0;
+  }
+
+  /** Whether earlier runs left files. */
+  get hasEarlier(): boolean {
+    return this.earlier.size > 0;
   }
 
   /** Whether the file is there as an earlier run made it from `source`. If so, it stays. */
   keep(name: string, source: string): boolean {
-    const old = this.earlier.get(name);
+    const old = this.placed.get(name) ?? this.earlier.get(name);
     const intact = old?.source === `${VERSION} ${source}` &&
       old.stamp === stampOf(join(this.path, name));
     if (intact) this.placed.set(name, old);
@@ -45,18 +58,17 @@ export class ResultsFolder {
   /** Puts a file in place. */
   write(name: string, source: string, contents: string | Uint8Array): void {
     const path = join(this.path, name);
+    const hash = sha256(contents);
+    const line = `\n${JSON.stringify([name, { source: "", sha256: hash }])}`;
+    Deno.writeTextFileSync(join(this.path, JOURNAL), line, { append: true });
     writeAtomically(path, contents);
-    this.placed.set(name, {
-      source: `${VERSION} ${source}`,
-      stamp: stampOf(path),
-      sha256: sha256(contents),
-    });
+    this.placed.set(name, { source: `${VERSION} ${source}`, stamp: stampOf(path), sha256: hash });
     this.changed = true;
   }
 
   /** Removes outdated files, unless the user has since changed them, and notes the rest. */
   finish(): void {
-    for (const [name, { sha256: hash }] of this.earlier) {
+    for (const [name, { sha256: hash }] of this.listed) {
       if (this.placed.has(name) || name.split(/[/\\]/).includes("..")) continue;
       this.changed = true;
       attempt(() => {
@@ -69,6 +81,7 @@ export class ResultsFolder {
     }
     if (this.changed) {
       writeAtomically(join(this.path, INDEX), seal({ format: 1, files: [...this.placed] }));
+      attempt(() => Deno.removeSync(join(this.path, JOURNAL)));
     }
   }
 }

@@ -109,13 +109,19 @@ export class Results {
     this.files.set(node, files);
   }
 
-  /** Puts the results in their folder. */
+  /** Puts each stage's files and tables in the results folder. */
+  publishStages(store: Source, folder: Target): void {
+    for (const node of this.study.nodes) this.publishNode(node, store, folder);
+  }
+
+  /** Puts those there, and the tables of all stages together. */
   publish(store: Source, folder: Target): void {
-    const { nodes, points, summaries } = this.study;
-    for (const node of nodes) this.publishNode(node, store, folder);
+    const { points, summaries } = this.study;
+    this.publishStages(store, folder);
     const tables = { "results.csv": points, "summaries.csv": [{ values: {}, nodes: summaries }] };
     for (const [name, rows] of Object.entries(tables)) {
-      if (rows[0].nodes.size === 0) continue;
+      const isDue = (node: TaskNode): boolean => this.byNode.get(node)!.status === "due";
+      if (rows.every(({ nodes }) => [...nodes.values()].every(isDue))) continue;
       const table = this.table(rows);
       folder.place(name, sha256(JSON.stringify(table)), () => writeCsv(table));
     }

@@ -4,7 +4,7 @@ import { PRODUCT_ROOT } from "../../pipeline/modules.ts";
 import type { Resources } from "../../pipeline/format.ts";
 import type { Ask } from "../asking/ask.ts";
 import type { Executor, Job, JobListener, Outcome } from "../execute/job.ts";
-import { denoArguments } from "../execute/worker_process.ts";
+import { configFlags, denoArguments } from "../execute/deno.ts";
 import { claim } from "../store/locks.ts";
 import type { Store } from "../store/store.ts";
 import { Batch } from "./batch.ts";
@@ -260,7 +260,7 @@ export class SlurmExecutor implements Executor {
     ]).difference(this.fetched);
     if (modules.size === 0) return;
     for (const module of modules) this.fetched.add(module);
-    const args = ["cache", "--quiet", "--config", join(PRODUCT_ROOT, "deno.json"), ...modules];
+    const args = ["cache", "--quiet", ...configFlags(), ...modules];
     await new Deno.Command(Deno.execPath(), { args }).output();
   }
 
@@ -301,7 +301,7 @@ export class SlurmExecutor implements Executor {
         const command = [
           batch.script,
           Deno.execPath(),
-          ...denoArguments(ENTRY, "--cached-only"),
+          ...denoArguments(ENTRY, ["--cached-only"]),
           store.folder,
           batch.id,
         ];

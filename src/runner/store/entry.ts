@@ -121,6 +121,8 @@ export interface Entry extends Product {
   seconds: number;
   cpuSeconds?: number;
   threads: number;
+  /** When it ended, in ISO 8601. */
+  ended?: string;
   /** The tasks that it asked for itself, and the facts behind it and those at all depths. */
   asks?: AskNote[];
   facts?: Facts;

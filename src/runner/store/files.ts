@@ -66,6 +66,11 @@ export function unseal<T>(sealed: string | undefined): T | undefined {
   return intact ? JSON.parse(text) : undefined;
 }
 
+/** Whether a write failed because its place is not this user's to change. */
+export function isReadOnly(error: unknown): boolean {
+  return /^(EROFS|EACCES|EPERM)$/.test(`${(error as { code?: string }).code}`);
+}
+
 /** Why a file could not be written or read, and what to do. */
 export function fileFault(error: unknown): string | undefined {
   const { code, message } = error as { code?: string; message?: string };

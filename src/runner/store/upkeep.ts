@@ -1,8 +1,9 @@
 /** Checking the cache, and shrinking it. */
 import { basename, join, relative } from "node:path";
+import { InvalidInput } from "../../pipeline/invalid.ts";
 import { isHash } from "../hash.ts";
 import { listingsOf } from "./entry.ts";
-import { attempt, namesIn, PARTIAL, unseal } from "./files.ts";
+import { attempt, isReadOnly, namesIn, PARTIAL, unseal } from "./files.ts";
 import { claim, oldestActiveRun } from "./locks.ts";
 import type { Store } from "./store.ts";
 
@@ -22,6 +23,19 @@ function filesIn(folder: string, depth: number): File[] {
       ? [{ path, name: basename(name, ".json"), size: info.size, used: +info.mtime! }]
       : [];
   });
+}
+
+/** @throws InvalidInput if the cache cannot be changed. */
+function remove(store: Store, path: string): void {
+  try {
+    Deno.removeSync(path);
+  } catch (error) {
+    if (!isReadOnly(error)) return;
+    throw new InvalidInput([
+      `${store.folder}: this cache cannot be changed, so ${relative(store.folder, path)} stays; ` +
+      "run this where it can be written, or name another with --cache",
+    ]);
+  }
 }
 
 function inventory(
@@ -59,7 +73,7 @@ export function verifyCache(store: Store, repair: boolean): Verification {
         const fault = faultOf(file);
         if (!fault || !attempt(() => Deno.statSync(file.path))) return;
         damaged.push({ path: relative(store.folder, file.path), fault });
-        if (repair) attempt(() => Deno.removeSync(file.path));
+        if (repair) remove(store, file.path);
       });
     }
   };
@@ -165,7 +179,7 @@ function collect(
   // Entries come first in `all`, so none is ever left without its objects.
   const removed = all.filter((file) => !kept.has(file));
   if (!dryRun) {
-    for (const { path } of removed) attempt(() => Deno.removeSync(path));
+    for (const { path } of removed) remove(store, path);
     removeDeadPointers(store);
     const locks = active === Infinity ? namesIn(join(store.folder, "locks", "tasks")) : [];
     for (const name of locks.filter(isHash)) claim(store, "tasks", name)?.release(true);

@@ -2,6 +2,7 @@
  * The folder of one job array, in the cache. It is written before the array is submitted, and the
  * array is named after it, so any later run can find jobs whose submitter has died.
  */
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Job, Outcome } from "../execute/job.ts";
 import { attempt, namesIn, seal, unseal, writeAtomically } from "../store/files.ts";
@@ -22,6 +23,9 @@ export interface JournalLine {
   key: string;
   outcome?: Outcome;
 }
+
+/** The key of the last line of a journal, once its element has no more to say. */
+export const END = "end";
 
 /** One job array. Each of its files has a single writer. */
 export class Batch {
@@ -58,6 +62,11 @@ export class Batch {
   /** The run that submitted it. */
   get run(): string {
     return this.id.split(".")[0];
+  }
+
+  /** Whether its folder has been deleted. */
+  get isGone(): boolean {
+    return !existsSync(this.folder);
   }
 
   /** The job script, which only runs its arguments. */

@@ -2,26 +2,71 @@
 import type { Resources } from "../../pipeline/format.ts";
 import { InvalidInput } from "../../pipeline/invalid.ts";
 
+/**
+ * Why Slurm refused. "unheard": its answer was lost, so it may have acted. "crowded": too many jobs
+ * are queued. "policy": a limit that it does not name. "away": it is busy or cannot be reached.
+ */
+export type Refusal = "unheard" | "crowded" | "policy" | "away" | "final";
+
+/** In Slurm's own words, from its table of errors and its reasons. The first match counts. */
+const REFUSALS: [Refusal, RegExp][] = [
+  [
+    "unheard",
+    /timed out|(send|receive|shutdown) failure|Zero Bytes|Unexpected message|Connection reset|Broken pipe|ended by SIG/i,
+  ],
+  ["crowded", /(Max|Grp)Submit|queue full|Unable to create job record/i],
+  // The reason comes first, on a line of its own; the sentence after it is the same for all limits.
+  ["final", /\b(QOS|Assoc|Max)[A-Z]\w+/],
+  ["policy", /violates accounting\/QOS policy/i],
+  [
+    "away",
+    /temporarily|try again|Unable to contact|connection (failure|refused)|standby mode|nodes are busy|not available now|Required partition not available|authentication error/i,
+  ],
+];
+
 /** A command that Slurm refused. */
 export class SlurmError extends Error {
-  /** Whether it was for the number of jobs, or because the controller is busy or away. */
-  get isPassing(): boolean {
-    return /MaxSubmit|submit limit|temporarily|timed out|Unable to contact/i.test(this.message);
+  get refusal(): Refusal {
+    return REFUSALS.find(([, words]) => words.test(this.message))?.[0] ?? "final";
   }
 }
 
-async function slurm(command: string, args: string[]): Promise<string> {
+/**
+ * Inherited settings that would hide jobs from the listing, pass for an element's own number, make
+ * `sbatch` wait, or send a job, its logs or its environment elsewhere. Defaults such as an account
+ * or a QOS stay.
+ */
+const MISLEADING =
+  /^((SQUEUE|SCANCEL|SLURM_ARRAY)_|SBATCH_(ARRAY_INX|WAIT|CLUSTERS|CLUSTER_CONSTRAINT|JOB_NAME|INPUT|OUTPUT|ERROR|OPEN_MODE|EXPORT|GET_USER_ENV|REQUEUE|SIGNAL|CPUS_PER_GPU|DEBUG)$)/;
+
+/** @param overruled More variables to leave out. */
+async function slurm(command: string, args: string[], overruled?: RegExp): Promise<string> {
   const text = (bytes: Uint8Array): string => new TextDecoder().decode(bytes).trim();
-  // These variables would hide jobs from the listing, or pass for an element's own number.
   const env = Object.fromEntries(
     Object.entries(Deno.env.toObject()).filter(([name]) =>
-      !/^(SQUEUE|SCANCEL|SLURM_ARRAY)_/.test(name)
+      !MISLEADING.test(name) && !overruled?.test(name)
     ),
   );
-  const result = await new Deno.Command(command, { args, env, clearEnv: true, stdin: "null" })
-    .output();
-  if (result.success) return text(result.stdout);
-  throw new SlurmError(text(result.stderr).replaceAll("\n", "; ") || `${command} failed`);
+  const { success, signal, stdout, stderr } = await new Deno.Command(command, {
+    args,
+    env,
+    clearEnv: true,
+    stdin: "null",
+  }).output();
+  if (success) return text(stdout);
+  if (signal) throw new SlurmError(`${command} was ended by ${signal}`);
+  throw new SlurmError(text(stderr).replaceAll("\n", "; ") || `${command} failed`);
+}
+
+/** A busy controller gets a few more chances. */
+async function readConfig(chances = 2): Promise<string> {
+  try {
+    return await slurm("scontrol", ["show", "config"]);
+  } catch (error) {
+    if (!(error instanceof SlurmError) || error.refusal === "final" || chances === 0) throw error;
+    await new Promise((resolve) => setTimeout(resolve, 5000));
+    return readConfig(chances - 1);
+  }
 }
 
 /** What the cluster allows. */
@@ -39,7 +84,7 @@ export interface Limits {
 export async function readLimits(): Promise<Limits> {
   let config: string;
   try {
-    config = await slurm("scontrol", ["show", "config"]);
+    config = await readConfig();
   } catch (error) {
     const cause = error instanceof SlurmError ? error.message : "scontrol is not on the PATH";
     throw new InvalidInput([
@@ -88,7 +133,8 @@ export async function submit(
   const flags = Object.entries(options).flatMap(([flag, value]) =>
     value === undefined ? [] : `--${flag}=${value}`
   );
-  await slurm("sbatch", ["--no-requeue", "--export=ALL", ...flags, ...command]);
+  const overruled = memory ? /^SBATCH_MEM_PER_/ : undefined;
+  await slurm("sbatch", ["--no-requeue", "--export=ALL", ...flags, ...command], overruled);
 }
 
 /** What Slurm knows of one element of an array. */
@@ -106,8 +152,14 @@ export function isAlive(element: ElementState | undefined): boolean {
   return element !== undefined && !ENDED.test(element.state);
 }
 
-/** The elements of the named arrays, by "name index". */
-export async function listElements(names: string[]): Promise<Map<string, ElementState>> {
+/**
+ * The elements of the named arrays, by "name index".
+ * @param onlyMine Whether this user submitted them all, which spares Slurm listing everyone's jobs.
+ */
+export async function listElements(
+  names: string[],
+  onlyMine: boolean,
+): Promise<Map<string, ElementState>> {
   const elements = new Map<string, ElementState>();
   for (let from = 0; from < names.length; from += 1000) {
     const chosen = `--name=${names.slice(from, from + 1000).join(",")}`;
@@ -118,6 +170,7 @@ export async function listElements(names: string[]): Promise<Map<string, Element
       "--states=all",
       "--format=%j|%K|%i|%T|%r",
       chosen,
+      ...onlyMine ? [`--user=${Deno.uid()}`] : [],
     ]);
     for (const line of listing.split("\n").filter(Boolean)) {
       const [name, index, id, state, reason] = line.trim().split("|");

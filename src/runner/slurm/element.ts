@@ -1,7 +1,8 @@
 /** What runs on a compute node: one element of a job array. Arguments: the cache and the batch. */
 import { WIDE_VECTORS, WorkerProcess } from "../execute/worker_process.ts";
+import { attempt } from "../store/files.ts";
 import { Store } from "../store/store.ts";
-import { Batch } from "./batch.ts";
+import { Batch, END } from "./batch.ts";
 
 const store = new Store(Deno.args[0]);
 const batch = new Batch(store, Deno.args[1]);
@@ -33,4 +34,6 @@ for (const job of assignment.jobs) {
   if (performance.now() > deadline) break;
 }
 worker?.stop();
+// The submitter deletes the batch once it has all that it waited for.
+attempt(() => batch.note(element, { key: END }));
 Deno.exit();

@@ -3,21 +3,15 @@ import { join } from "node:path";
 import { PRODUCT_ROOT } from "../../pipeline/modules.ts";
 import type { Resources } from "../../pipeline/format.ts";
 import type { Ask } from "../asking/ask.ts";
-import type { Executor, Job, JobListener, Outcome } from "../execute/job.ts";
+import type { Closing, Executor, Job, JobListener, Outcome } from "../execute/job.ts";
 import { configFlags, denoArguments } from "../execute/deno.ts";
-import { claim } from "../store/locks.ts";
+import { claim, isRunAlive } from "../store/locks.ts";
 import type { Store } from "../store/store.ts";
-import { Batch } from "./batch.ts";
-import {
-  cancel,
-  type ElementState,
-  isAlive,
-  type Limits,
-  listElements,
-  SlurmError,
-  submit,
-} from "./client.ts";
+import { Batch, END } from "./batch.ts";
+import { cancel, type Limits, type Refusal, SlurmError, submit } from "./client.ts";
+import { now, OUTAGE } from "./clock.ts";
 import { Pace } from "./packing.ts";
+import { Roster } from "./roster.ts";
 
 /** How to use the cluster. */
 export interface SlurmSettings {
@@ -52,36 +46,40 @@ interface Watched {
   tasks: Set<Pending>;
   /** When Slurm was first seen to be done with it. */
   endedAt?: number;
+  /** What `sbatch` said, for as long as it is unknown whether Slurm took the job. */
+  doubt?: string;
 }
 
 const ENTRY = "src/runner/slurm/element.ts";
 const DEFAULT_JOBS = 1000;
-/** Slurm is asked this often at first, and less often while nothing happens. In seconds. */
+/** The journals are read this often at first, and less often while nothing happens. In seconds. */
 const [MIN_POLL, MAX_POLL] = [0.5, 10];
 /** How long another machine's files may take to appear: usually, and at worst. */
 const [SHORT_LAG, LONG_LAG] = [2, 90];
-/** How long Slurm may refuse everything before the run gives up. */
-const OUTAGE = 900;
-
-const now = (): number => performance.now() / 1000;
+/** The wait after a refusal that may pass, at first and at most. */
+const [MIN_HOLD, MAX_HOLD] = [5, 60];
+/** How long arrays stay small after a limit on jobs refused one. */
+const CROWDED = 300;
 
 /** The submitting side. */
 export class SlurmExecutor implements Executor {
   private readonly kinds = new Map<string, Kind>();
   private readonly watched = new Set<Watched>();
-  /** The batches that were last seen with jobs in Slurm, by identifier. */
-  private readonly batches = new Map<string, Batch>();
+  private readonly roster: Roster;
+  /** The batches whose jobs are no longer awaited, but may still be in Slurm. */
+  private readonly forsaken = new Set<Batch>();
   private readonly fetched = new Set<string>();
   private readonly loop: Promise<void>;
-  private states = new Map<string, ElementState>();
-  private arraySize: number;
+  private crowded = { at: -Infinity, arraySize: 1 };
+  /** Present while Slurm takes no job. */
+  private hold?: { since: number; until: number; pause: number };
   private submitted = 0;
   private interval = MIN_POLL;
   private closed = false;
   private wake = (): void => {};
 
   constructor(private readonly store: Store, private readonly settings: SlurmSettings) {
-    this.arraySize = Math.max(1, settings.limits.arraySize);
+    this.roster = new Roster(store, settings.run);
     this.loop = this.serve();
   }
 
@@ -100,7 +98,7 @@ export class SlurmExecutor implements Executor {
   }
 
   private async serve(): Promise<void> {
-    for (let lastSuccess = now(); !this.closed;) {
+    while (!this.closed) {
       await new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, 1000 * this.interval);
         this.wake = () => resolve(clearTimeout(timer));
@@ -111,9 +109,7 @@ export class SlurmExecutor implements Executor {
       if (!turn) continue;
       try {
         await this.step();
-        lastSuccess = now();
       } catch (error) {
-        if (error instanceof SlurmError && now() - lastSuccess < OUTAGE) continue;
         this.finishAll({
           status: "failed",
           message: `Slurm cannot be used: ${(error as Error).message}`,
@@ -125,53 +121,57 @@ export class SlurmExecutor implements Executor {
   }
 
   private async step(): Promise<void> {
-    for (const batch of Batch.others(this.store, new Set(this.batches.keys()))) {
-      this.batches.set(batch.id, batch);
-    }
+    const { roster } = this;
+    roster.discover();
+    const offers = this.offers();
+    const isUrgent = offers.some(({ batch }) => !roster.isCurrent(batch));
     // The journals are read after the states, so an element that has ended has nothing more to say.
-    this.states = await listElements([...this.batches.values()].map(({ name }) => name));
+    const heard = (isUrgent || (roster.isDue && this.watched.size > 0)) && await roster.refresh();
+    const mayAct = heard || !isUrgent;
+    if (mayAct) this.adopt(offers);
     for (const element of this.watched) this.observe(element);
-    this.adopt();
-    const busy = new Set([...this.watched].map(({ batch }) => batch));
-    for (const batch of this.batches.values()) {
-      if (busy.has(batch) || batch.keys.some((_, index) => isAlive(this.stateOf(batch, index)))) {
-        continue;
-      }
-      if (this.isOurs(batch)) batch.remove();
-      this.batches.delete(batch.id);
-    }
-    for (const kind of this.kinds.values()) await this.submitSome(kind);
+    if (heard) this.tidy();
+    if (mayAct) { for (const kind of this.kinds.values()) await this.submitSome(kind); }
   }
 
-  private stateOf(batch: Batch, index: number): ElementState | undefined {
-    return this.states.get(`${batch.name} ${index}`);
+  /** Deletes the batches that have ended and that nobody waits for. */
+  private tidy(): void {
+    const busy = new Set([...this.watched].map(({ batch }) => batch));
+    for (const batch of this.roster.batches.values()) {
+      if (busy.has(batch) || this.roster.hasAlive(batch)) continue;
+      if (this.isOurs(batch)) batch.remove();
+      if (batch.isGone) this.roster.batches.delete(batch.id);
+    }
   }
 
   /** Whether this run submitted the batch, or its submitter has gone. */
   private isOurs({ run }: Batch): boolean {
-    if (run === this.settings.run) return true;
-    const free = claim(this.store, "runs", run);
-    free?.release(true);
-    return free !== undefined;
+    return run === this.settings.run || !isRunAlive(this.store, run, true);
   }
 
-  /** Waits for the tasks that another run has already submitted. */
-  private adopt(): void {
+  /** The elements of other runs that hold tasks which this one has yet to submit. */
+  private offers(): Watched[] {
+    const others = [...this.roster.batches.values()].filter(({ run }) => run !== this.settings.run);
+    if (others.length === 0) return [];
     const queued = new Map(
       [...this.kinds.values()].flatMap(({ queue }) => queue)
         .filter(({ job }) => !job.force && !job.answers).map((task) => [task.job.key, task]),
     );
+    return others.flatMap((batch) =>
+      batch.keys.map((keys, index) => (
+        { batch, index, tasks: new Set(keys.flatMap((key) => queued.get(key) ?? [])) }
+      )).filter(({ tasks }) => tasks.size > 0 && !batch.isGone)
+    );
+  }
+
+  /** Waits for the tasks that another run has already submitted. */
+  private adopt(offers: Watched[]): void {
     const adopted = new Set<Pending>();
-    for (const batch of this.batches.values()) {
-      if (batch.run === this.settings.run) continue;
-      batch.keys.forEach((keys, index) => {
-        if (!isAlive(this.stateOf(batch, index))) return;
-        const tasks = new Set(
-          keys.flatMap((key) => queued.get(key) ?? []).filter((task) => !adopted.has(task)),
-        );
-        for (const task of tasks) adopted.add(task);
-        if (tasks.size > 0) this.watched.add({ batch, index, tasks });
-      });
+    for (const { batch, index, tasks: all } of offers) {
+      if (!this.roster.isAlive(batch, index) || batch.journal(index).has(END)) continue;
+      const tasks = all.difference(adopted);
+      for (const task of tasks) adopted.add(task);
+      if (tasks.size > 0) this.watched.add({ batch, index, tasks });
     }
     for (const { listener } of adopted) {
       listener.progress(0, "waiting for a job that an earlier run submitted");
@@ -183,16 +183,23 @@ export class SlurmExecutor implements Executor {
 
   private observe(element: Watched): void {
     const { batch, index, tasks } = element;
-    const state = this.stateOf(batch, index);
-    if (state?.state === "PENDING") {
+    const state = this.roster.stateOf(batch, index);
+    const journal = batch.journal(index);
+    if (state || journal.size > 0) element.doubt = undefined;
+    if (state?.state === "PENDING" && journal.size === 0) {
       const [{ listener }] = tasks;
       return listener.progress(
         0,
         `queued${/^(None|Priority|Resources)$/.test(state.reason) ? "" : ` (${state.reason})`}`,
       );
     }
-    const ended = isAlive(state) ? 0 : now() - (element.endedAt ??= now());
-    const journal = batch.journal(index);
+    const isGone = journal.size === 0 && batch.isGone;
+    const isOver = journal.has(END) || isGone || !this.roster.isAlive(batch, index);
+    element.endedAt = isOver ? element.endedAt ?? now() : undefined;
+    const ended = now() - (element.endedAt ?? Infinity);
+    // Only a journal that can be seen, and is whole or was cut short, shows that nothing will come.
+    const wasCut = journal.size > 0 && state !== undefined && state.state !== "COMPLETED";
+    const lag = journal.has(END) || wasCut || isGone ? SHORT_LAG : LONG_LAG;
     const job = `Slurm job ${state?.id ?? batch.name}`;
     for (const task of tasks) {
       const line = journal.get(task.job.key);
@@ -217,12 +224,18 @@ export class SlurmExecutor implements Executor {
         if (outcome.transient) {
           this.retry(task, `${outcome.message}; in ${job}, ${batch.keepLog(index)}`);
         } else task.finish(outcome);
-      } else if (ended <= (outcome ? LONG_LAG : SHORT_LAG)) continue;
-      else if (!line && journal.size > 0) task.kind.queue.push(task);
-      else {this.retry(
-          task,
-          `${job} ended as ${state?.state ?? "unknown"} without a result; ${batch.keepLog(index)}`,
-        );}
+      } else if (ended <= (outcome ? LONG_LAG : lag)) continue;
+      else if (element.doubt) {
+        // Should the job turn up after all, it finds nothing to do.
+        if (!this.roster.hasAlive(batch)) batch.remove();
+        this.retry(task, `Slurm never took its job (${element.doubt})`);
+      } else if (!line && (journal.size > 0 || isGone)) {
+        task.kind.pace.refused(1);
+        task.kind.queue.push(task);
+      } else {
+        const end = state && state.state !== "RUNNING" ? ` as ${state.state}` : "";
+        this.retry(task, `${job} ended${end} without a result; ${batch.keepLog(index)}`);
+      }
       tasks.delete(task);
       this.interval = MIN_POLL;
     }
@@ -268,7 +281,7 @@ export class SlurmExecutor implements Executor {
   private takePacks(kind: Kind): Pending[][] {
     const { limits, jobs = DEFAULT_JOBS } = this.settings;
     const room = Math.min(
-      this.arraySize,
+      now() - this.crowded.at < CROWDED ? this.crowded.arraySize : Math.max(1, limits.arraySize),
       Math.min(jobs, Math.ceil(limits.jobCount / 4)) - this.watched.size,
     );
     if (room <= 0) return [];
@@ -286,73 +299,104 @@ export class SlurmExecutor implements Executor {
   }
 
   private async submitSome(kind: Kind): Promise<void> {
-    const { store, settings } = this;
-    const { resources, pace: { patience } } = kind;
     await this.fetch(kind.queue.map(({ job }) => job));
-    for (let packs; !this.closed && (packs = this.takePacks(kind)).length > 0;) {
-      const elements = packs.map((tasks) => ({
-        jobs: tasks.map(({ job }) => job),
-        threads: resources.cores ?? 1,
-        patience,
-      }));
-      let batch: Batch | undefined;
+    while (!this.closed && now() >= (this.hold?.until ?? 0)) {
+      const packs = this.takePacks(kind);
+      if (packs.length === 0) return;
       try {
-        batch = Batch.create(store, `${settings.run}.${++this.submitted}`, elements);
-        const command = [
-          batch.script,
-          Deno.execPath(),
-          ...denoArguments(ENTRY, ["--cached-only"]),
-          store.folder,
-          batch.id,
-        ];
-        this.batches.set(batch.id, batch);
-        await submit({
-          name: batch.name,
-          size: packs.length,
-          logPrefix: `${batch.folder}/`,
-          resources,
-          command,
-        });
-        packs.forEach((tasks, index) =>
-          this.watched.add({ batch: batch!, index, tasks: new Set(tasks) })
-        );
+        await this.offer(kind, packs);
+        this.hold = undefined;
       } catch (error) {
-        if (error instanceof SlurmError && error.isPassing) {
-          kind.queue = packs.flat().concat(kind.queue);
-          kind.pace.began(now());
-          this.arraySize = Math.ceil(packs.length / 2);
-          if (this.watched.size === 0) throw error;
-          return;
-        }
-        const message = `it cannot be submitted (${
-          (error as Error).message
-        }); check its resources and the slurm section`;
-        for (const task of [...packs.flat(), ...kind.queue.splice(0)]) {
-          task.finish({ status: "failed", message });
-        }
+        return this.refused(kind, packs, error as Error);
       }
     }
+  }
+
+  /** Submits one array. If Slurm's answer is lost, the array is watched as if it had been taken. */
+  private async offer({ resources, pace: { patience } }: Kind, packs: Pending[][]): Promise<void> {
+    const { store, settings } = this;
+    const elements = packs.map((tasks) => ({
+      jobs: tasks.map(({ job }) => job),
+      threads: resources.cores ?? 1,
+      patience,
+    }));
+    const batch = Batch.create(store, `${settings.run}.${++this.submitted}`, elements);
+    const command = [
+      batch.script,
+      Deno.execPath(),
+      ...denoArguments(ENTRY, ["--cached-only"]),
+      store.folder,
+      batch.id,
+    ];
+    let doubt: string | undefined;
+    try {
+      const logPrefix = `${batch.folder}/`;
+      await submit({ name: batch.name, size: packs.length, logPrefix, resources, command });
+    } catch (error) {
+      if (!(error instanceof SlurmError && error.refusal === "unheard")) {
+        batch.remove();
+        throw error;
+      }
+      doubt = error.message;
+      packs[0][0].listener.log(`looking whether Slurm took its job after all: ${doubt}`);
+    }
+    this.roster.add(batch);
+    packs.forEach((tasks, index) =>
+      this.watched.add({ batch, index, tasks: new Set(tasks), doubt })
+    );
+  }
+
+  /** Offers the packs again later or in smaller arrays, or else fails them with Slurm's reason. */
+  private refused(kind: Kind, packs: Pending[][], error: Error): void {
+    const refusal: Refusal = error instanceof SlurmError ? error.refusal : "final";
+    const isAlone = this.watched.size === 0;
+    const mayBeTooMany = (refusal === "crowded" || refusal === "policy") && packs.length > 1;
+    const since = isAlone ? this.hold?.since ?? now() : now();
+    const isFinal = refusal === "final" || (refusal === "policy" && isAlone && !mayBeTooMany);
+    if (isFinal || now() - since > OUTAGE) {
+      const remedy = isFinal ? "check its resources and the slurm section" : "run again later";
+      const message = `it cannot be submitted (${error.message}); ${remedy}`;
+      for (const task of [...packs.flat(), ...kind.queue.splice(0)]) {
+        task.finish({ status: "failed", message });
+      }
+      return;
+    }
+    kind.queue = packs.flat().concat(kind.queue);
+    kind.pace.refused(packs.length);
+    if (mayBeTooMany) {
+      this.crowded = { at: now(), arraySize: Math.ceil(packs.length / 2) };
+      return;
+    }
+    if (!this.hold) packs[0][0].listener.log(`waiting for Slurm to take jobs: ${error.message}`);
+    const pause = Math.min(MAX_HOLD, this.hold ? 2 * this.hold.pause : MIN_HOLD);
+    this.hold = { since, until: now() + pause, pause };
   }
 
   private finishAll(outcome: Outcome): void {
     for (const { queue } of this.kinds.values()) {
       for (const { finish } of queue.splice(0)) finish(outcome);
     }
-    for (const { tasks } of this.watched) for (const { finish } of tasks) finish(outcome);
+    for (const { batch, tasks } of this.watched) {
+      this.forsaken.add(batch);
+      for (const { finish } of tasks) finish(outcome);
+    }
     this.watched.clear();
   }
 
-  async close(): Promise<void> {
+  async close({ leaveJobs }: Closing = {}): Promise<void> {
     this.closed = true;
     this.wake();
     await this.loop;
-    const awaited = new Set([...this.watched].map(({ batch }) => batch));
-    const own = [...this.batches.values()]
-      .filter((batch) =>
-        batch.run === this.settings.run || (awaited.has(batch) && this.isOurs(batch))
-      );
-    this.batches.clear();
-    for (const batch of own) await cancel(batch.name).then(() => batch.remove(), () => {});
+    const unfinished = this.forsaken.union(new Set([...this.watched].map(({ batch }) => batch)));
+    const batches = [...this.roster.batches.values()];
+    this.roster.batches.clear();
+    for (const batch of batches) {
+      if (!unfinished.has(batch)) {
+        if (batch.run === this.settings.run) batch.remove();
+      } else if (!leaveJobs && this.isOurs(batch)) {
+        await cancel(batch.name).then(() => batch.remove(), () => {});
+      }
+    }
     this.finishAll({ status: "cancelled" });
   }
 }

@@ -34,6 +34,11 @@ export class Pace {
     this.deadline = Math.min(this.deadline, now + PROBE_RUN_SECONDS);
   }
 
+  /** Notes that Slurm did not take some jobs, so that they may be offered again. */
+  refused(jobs: number): void {
+    this.probes = Math.max(0, this.probes - jobs);
+  }
+
   /** Notes how long a task took. */
   took(seconds: number): void {
     this.count++;

@@ -8,8 +8,6 @@ import type { Store } from "./store.ts";
 export interface Claim {
   /** @param done Whether nobody will need to claim it again, so that its file can go. */
   release(done: boolean): void;
-  /** Puts text at the start of its file. */
-  write(text: string): void;
 }
 
 /** Takes the lock `group/name`, unless another live process holds it. */
@@ -27,14 +25,6 @@ export function claim(
     release(done) {
       if (done) attempt(() => Deno.removeSync(join(store.folder, "locks", group, name)));
       file?.close();
-    },
-    write(text) {
-      attempt(() => {
-        file!.seekSync(0, Deno.SeekMode.Start);
-        file!.writeSync(new TextEncoder().encode(text));
-        // A network disk would otherwise hold the write back from other hosts.
-        file!.syncData().catch(() => {});
-      });
     },
   };
 }
@@ -68,11 +58,15 @@ export function claimRun(store: Store, id: string): Claim | undefined {
     began,
     stamped: writtenAt(runFile(store, id)) ?? began,
   };
-  const beat = (): void => held.write(JSON.stringify(presence));
+  const beat = (): void =>
+    attempt(() => {
+      // Closing the file makes it visible to other hosts. It is never empty in between.
+      using file = Deno.openSync(runFile(store, id), { write: true });
+      file.writeSync(new TextEncoder().encode(JSON.stringify(presence)));
+    });
   beat();
   const timer = setInterval(beat, BEAT_MILLISECONDS);
   return {
-    ...held,
     release(done) {
       clearInterval(timer);
       held.release(done);

@@ -32,11 +32,13 @@ export function admit(code: Pick<Job, "sources" | "reach">): void {
   for (const [path] of code.sources) if (!isProductFile(path)) own.add(pathToFileURL(path).href);
 }
 
-/** Begins a task. */
-export function isolate(job: Job): void {
-  if (reach === "modules" && ++copy === 1) redirectImports();
+/** Begins a task, and returns whether the user's modules will be loaded again for it. */
+export function isolate(job: Job): boolean {
+  const reloads = reach === "modules";
+  if (reloads && ++copy === 1) redirectImports();
   reach = undefined;
   admit(job);
+  return reloads;
 }
 
 /** The reach of the running task's code; undefined if all of it is built in. */

@@ -156,25 +156,30 @@ let last = { sources: "", stamps: "", time: 0 };
 /** Computes a job, and stores the result only if its code and files stayed as the key has them. */
 export async function perform(job: Job, workplace: Workplace): Promise<Performance> {
   const sources = job.sources.join();
-  const isFresh = last.sources === sources && performance.now() - last.time < 20;
-  const before: ReturnType<typeof inspect> = isFresh
+  const isFresh = (): boolean => last.sources === sources && performance.now() - last.time < 20;
+  const before: ReturnType<typeof inspect> = isFresh()
     ? { stamps: last.stamps }
     : inspect(job.sources);
   if (before.edited) return edited(before.edited);
+  if (last.sources === sources && last.stamps === before.stamps && !isFresh()) {
+    last.time = performance.now();
+  }
   const desk = new StoreDesk(job, workplace.store, workplace.sendFor);
-  isolate(job);
+  const reloads = isolate(job);
   workplace.witness.begin(currentReach);
   const computed = await compute(job, workplace, desk).catch(failure);
   Team.closeAll();
-  const { facts: read, warning } = workplace.witness.end(
+  const { facts: read, warning, usedFiles } = workplace.witness.end(
     job.folder,
     [...job.sources, ...desk.sources()].map(([path]) => path),
   );
-  const after = inspect(job.sources);
+  // A quick job that loaded nothing ran only code that the last inspection vouches for.
+  const isVouchedFor = isFresh() && !usedFiles && !reloads;
+  const after = isVouchedFor ? before : inspect(job.sources);
   const changed = after.edited ?? inspect(desk.sources()).edited;
   if (changed) return edited(changed);
   if (after.stamps !== before.stamps) return { tainted: true };
-  last = { sources, stamps: after.stamps, time: performance.now() };
+  if (!isVouchedFor) last = { sources, stamps: after.stamps, time: performance.now() };
   if ("status" in computed) return { outcome: { ...computed, read }, tainted: false };
 
   const { product, objects, times } = computed;

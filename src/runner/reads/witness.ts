@@ -26,6 +26,8 @@ const LISTED_ENVIRONMENT = "it lists the whole environment, so a change there ca
 export interface Testimony {
   facts: Facts;
   warning?: string;
+  /** Whether it touched any file outside the cache, its code included. */
+  usedFiles: boolean;
 }
 
 interface Sighting {
@@ -51,10 +53,12 @@ export class Witness {
   private readonly environment = Deno.env.toObject();
   private readonly home = Deno.cwd();
   private readonly temporary = tmpdir();
+  private readonly inCache: string;
   private current?: Case;
 
   /** @param cache The cache's folder, whose files are checked by other means. */
   constructor(private readonly cache: string) {
+    this.inCache = join(cache, sep);
     interceptFiles((access, path) => this.hear(access, path));
   }
 
@@ -67,7 +71,7 @@ export class Witness {
   }
 
   private isData({ written, scratch }: Case, path: string): boolean {
-    if (written.has(path) || path.startsWith(join(this.cache, sep))) return false;
+    if (written.has(path) || path.startsWith(this.inCache)) return false;
     for (let part = path; part !== dirname(part); part = dirname(part)) {
       if (scratch.has(part)) return false;
     }
@@ -160,9 +164,9 @@ export class Witness {
   end(folder: string, sources: string[]): Testimony {
     const task = this.current;
     this.current = undefined;
-    if (!task?.reach()) return { facts: {} };
-    const touches = this.log.take();
-    if (touches.length === 0) return { facts: {} };
+    const touches = this.log.take().filter(({ value }) => !value?.startsWith(this.inCache));
+    const usedFiles = touches.some(({ permission }) => permission !== "env");
+    if (!task?.reach() || touches.length === 0) return { facts: {}, usedFiles };
     this.sightLogged(task, touches, sources);
     // A script's key leaves out its comments, which one who reads it as text can see.
     const keyed = (path: string): boolean => sources.includes(path) && !/\.[cm]?[jt]s$/.test(path);
@@ -174,6 +178,7 @@ export class Witness {
     ];
     return {
       facts: Object.fromEntries(facts.sort(([a], [b]) => (a < b ? -1 : 1))),
+      usedFiles,
       warning: listed && task.reach() !== "programs" ? LISTED_ENVIRONMENT : undefined,
     };
   }

@@ -1,6 +1,15 @@
 import assert from "node:assert/strict";
 import { attempt } from "../../src/runner/store/files.ts";
-import { GATE, Project, ran, stageSource, statuses, until } from "../support/project.ts";
+import {
+  GATE,
+  hasEnded,
+  Project,
+  ran,
+  SLEEPER,
+  stageSource,
+  statuses,
+  until,
+} from "../support/project.ts";
 
 const chain = `stages:
   quick: { uses: ./array.ts, with: { x: 1 } }
@@ -12,16 +21,6 @@ const array = stageSource(
   },
 );
 const files = (body) => ({ "study.yaml": chain, "array.ts": array, "stage.ts": stageSource(body) });
-
-/** Whether a process has ended, even if nobody has collected its status. */
-function hasEnded(pid) {
-  const { stdout } = new Deno.Command("ps", { args: ["-o", "stat=", "-p", pid.trim()] })
-    .outputSync();
-  return /^\s*(Z|$)/.test(new TextDecoder().decode(stdout));
-}
-
-const SLEEPER = `const child = new Deno.Command("sleep", { args: ["100"] }).spawn();
-  Deno.writeTextFileSync("child-" + x, child.pid + "\\n");`;
 
 for (const [signal, code] of [["SIGKILL", 137], ["SIGINT", 130]]) {
   Deno.test(`after ${signal}, finished work is kept and nothing needs unlocking`, async () => {
@@ -169,19 +168,4 @@ Deno.test("gc removes by age or size, and spares what a live run has used", asyn
   assert.deepEqual(ran(await project.run()), []);
   assert.equal((await gc("--max-size", "0")).keptBytes, 0);
   assert.deepEqual(project.list("outputs/.cache/objects"), []);
-});
-
-Deno.test("a task ends at its time limit, also an asked one, and its programs end with it", async () => {
-  await using project = new Project({
-    "study.yaml": `stages: { a: { uses: ./stage.ts, with: { x: =x }, resources: { time: 2 s } } }
-sweep: { grid: { x: [1, 2, 3] } }`,
-    "stage.ts": stageSource(`if (x === 3) return await context.ask("./stage.ts", { x: 1 });
-      ${SLEEPER} if (x === 1) await child.status; return { y: x };`),
-  });
-  const { code, points } = await project.cli("run", "study.yaml", "--json", "--jobs", "1");
-  const [late, quick, asker] = points.map(({ stages }) => stages.a);
-  assert.deepEqual([code, quick.status], [1, "ran"]);
-  assert.match(late.error, /time limit of 2 s; raise resources.time/);
-  assert.match(asker.error, /asked for .\/stage.ts, which failed: .*time limit/);
-  await until(() => [1, 2].every((x) => hasEnded(project.read(`child-${x}`))), "the programs", 10);
 });

@@ -27,6 +27,17 @@ export const GATE = `
   Deno.writeTextFileSync("started-" + x, Deno.pid + "\\n", { append: true });
   for (;;) try { Deno.statSync("go"); break; } catch { await new Promise((r) => setTimeout(r, 10)); }`;
 
+/** Whether a process has ended, even if nobody has collected its status. */
+export function hasEnded(pid) {
+  const { stdout } = new Deno.Command("ps", { args: ["-o", "stat=", "-p", pid.trim()] })
+    .outputSync();
+  return /^\s*(Z|$)/.test(new TextDecoder().decode(stdout));
+}
+
+/** Stage code that starts a long program, `child`, and notes its identifier in "child-X". */
+export const SLEEPER = `const child = new Deno.Command("sleep", { args: ["100"] }).spawn();
+  Deno.writeTextFileSync("child-" + x, child.pid + "\\n");`;
+
 /** Waits for something that another process does. */
 export async function until(condition, what = String(condition), seconds = 60) {
   for (const end = Date.now() + 1000 * seconds; !condition();) {

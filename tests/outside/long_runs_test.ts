@@ -1,5 +1,6 @@
+// These start the command too often, or wait too long, for the default suite.
 import assert from "node:assert/strict";
-import { GATE, Project, stageSource, until } from "../support/project.ts";
+import { GATE, hasEnded, Project, SLEEPER, stageSource, until } from "../support/project.ts";
 
 Deno.test("a partial, failed or killed run leaves the results folder true", async () => {
   await using project = new Project({
@@ -31,4 +32,19 @@ stages:
   running.child.kill("SIGKILL");
   await running.done;
   assert.deepEqual(shown(), ["apart/x.txt"]);
+});
+
+Deno.test("a task ends at its time limit, also an asked one, and its programs end with it", async () => {
+  await using project = new Project({
+    "study.yaml": `stages: { a: { uses: ./stage.ts, with: { x: =x }, resources: { time: 2 s } } }
+sweep: { grid: { x: [1, 2, 3] } }`,
+    "stage.ts": stageSource(`if (x === 3) return await context.ask("./stage.ts", { x: 1 });
+      ${SLEEPER} if (x === 1) await child.status; return { y: x };`),
+  });
+  const { code, points } = await project.cli("run", "study.yaml", "--json", "--jobs", "1");
+  const [late, quick, asker] = points.map(({ stages }) => stages.a);
+  assert.deepEqual([code, quick.status], [1, "ran"]);
+  assert.match(late.error, /time limit of 2 s; raise resources.time/);
+  assert.match(asker.error, /asked for .\/stage.ts, which failed: .*time limit/);
+  await until(() => [1, 2].every((x) => hasEnded(project.read(`child-${x}`))), "the programs", 10);
 });

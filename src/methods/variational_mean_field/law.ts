@@ -46,6 +46,8 @@ inclusions: [{ material: { law: elastic, E: 400 GPa, nu: 0.2 }, fraction: 0.15 }
     const stiffnesses = phases.map(({ K, G }) => isotropic(new Float64Array(36), K, G));
     const grains = grainsOf(inclusions, stiffnesses, true);
     const scheme = new MoriTanakaScheme(phases.map(({ K }) => K), fractions, grains);
-    return new VariationalMeanField(phases, scheme, { names, fractions, phaseMeans });
+    const viscous = [composite.matrix, ...inclusions.map(({ material }) => material)]
+      .some((material) => plasticityOf(material)?.viscosity);
+    return new VariationalMeanField(phases, scheme, { names, fractions, phaseMeans, viscous });
   },
 });

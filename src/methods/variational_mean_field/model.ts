@@ -9,11 +9,17 @@ import { hooke, type Phase } from "../mean_field/phase.ts";
 import type { LinearScheme } from "./comparison.ts";
 import { clear } from "./series.ts";
 
-/** These come for each phase, then the step's Newton iterations, then the phases' means. */
+/**
+ * These come for each phase, then the step's Newton iterations, then the phases' means,
+ * and last the composite's strain and stress.
+ */
 const Slot = { plastic: 0, p: 6, rms: 7, size: 8 } as const;
 
 /** The least comparison modulus over the elastic one. */
 const SOFTEST = 1e-9;
+
+/** A change of strain that is only rounding error. */
+const HELD = 1e-15;
 
 const SETTINGS = { tolerance: 1e-11, maxIterations: 40, maxHalvings: 8 };
 
@@ -38,6 +44,7 @@ export class VariationalMeanField implements LawMaterial, NewtonProblem {
   private readonly plastic: number[];
   private readonly fractions: readonly number[];
   private readonly reportsMeans: boolean;
+  private readonly viscous: boolean;
   /** μ₀ of every phase. */
   private readonly moduli: Float64Array;
   /** The root mean square of each phase's equivalent trial strain. */
@@ -61,11 +68,17 @@ export class VariationalMeanField implements LawMaterial, NewtonProblem {
   constructor(
     private readonly phases: readonly Phase[],
     private readonly scheme: LinearScheme,
-    { names, fractions, phaseMeans }: { names: string[]; fractions: number[]; phaseMeans: boolean },
+    { names, fractions, phaseMeans, viscous }: {
+      names: string[];
+      fractions: number[];
+      phaseMeans: boolean;
+      viscous: boolean;
+    },
   ) {
     this.plastic = [...phases.keys()].filter((r) => phases[r].flow);
     this.fractions = fractions;
     this.reportsMeans = phaseMeans;
+    this.viscous = viscous;
     const [N, n] = [phases.length, this.plastic.length];
     [this.moduli, this.rms, this.probe] = [N, N, N].map((size) => new Float64Array(size));
     [this.residual, this.direction, this.curvatures, this.softenings] = [n, n, n, n]
@@ -73,7 +86,7 @@ export class VariationalMeanField implements LawMaterial, NewtonProblem {
     this.gradients = this.plastic.map(() => new Float64Array(6));
     this.jacobian = { A: new Float64Array(n * n), pivots: new Int32Array(n) };
     const end = Slot.size * N;
-    this.stateSize = end + 1 + (phaseMeans ? PhaseMean.size * N : 0);
+    this.stateSize = end + 1 + (phaseMeans ? PhaseMean.size * N : 0) + 12;
     const measures = phaseMeans ? { ...phaseMeasures(names, end + 1) } : {};
     names.forEach((name, r) => {
       const at = Slot.size * r;
@@ -92,12 +105,34 @@ export class VariationalMeanField implements LawMaterial, NewtonProblem {
       for (let i = 0; i < 6; i++) trial[i] -= fractions[r] * point.state[at + i]; // (59)
       this.moduli[r] = phases[r].G;
     }
+    if (this.isHeld(point)) return this.hold(response);
     const iterations = newton(this, SETTINGS); // (68), from the elastic predictor
     applySymmetric(response.stress, this.secant, trial); // (61)
     if (point.needsTangent) this.differentiate(response.tangent, iterations > 0);
     response.state.set(point.state);
     response.state[Slot.size * phases.length] = iterations;
     for (let r = 0; r < phases.length; r++) this.record(response.state, r);
+    response.state.set(point.strain, this.stateSize - 12);
+    response.state.set(response.stress, this.stateSize - 6);
+  }
+
+  private isHeld({ strain, state }: Point): boolean {
+    const last = this.stateSize - 12;
+    for (let i = 0; i < 6; i++) {
+      if (Math.abs(strain[i] - state[last + i]) > HELD) return false;
+    }
+    return !this.viscous;
+  }
+
+  /** (59) forgets the phases' residual stresses, so it would relax even where nothing moves. */
+  private hold({ stress, tangent, state }: Response): void {
+    const { point } = this;
+    state.set(point.state);
+    state[Slot.size * this.phases.length] = 0;
+    for (let i = 0; i < 6; i++) stress[i] = state[this.stateSize - 6 + i];
+    if (!point.needsTangent) return;
+    this.expand(0, 0, this.work);
+    this.differentiate(tangent, false);
   }
 
   /** Expands the stiffness in the moduli of phases r and s together; returns ε : C″ : ε. */

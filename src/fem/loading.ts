@@ -75,7 +75,7 @@ const condition = z.strictObject({
 
 const segment = z.strictObject({
   to: number().optional().describe("The load factor to reach. Without it, the load is held."),
-  steps: stepCount.default(1),
+  steps: stepCount.optional().describe("Equal steps; by default one, with substeps as needed."),
   time: duration.prefault(1).describe("How long this part lasts."),
 });
 
@@ -88,7 +88,9 @@ const arcLength = z.strictObject({
 const bodyComponent = quantity("force per volume").optional();
 
 const given = z.strictObject({
-  steps: stepCount.optional().describe("Equal steps up to the full load; 1 by default."),
+  steps: stepCount.optional().describe(
+    "Equal steps up to the full load; by default one, with substeps as needed.",
+  ),
   time: duration.optional().describe("How long the loading lasts; 1 by default."),
   path: z.array(segment).min(1).optional()
     .describe("Ramps and holds of the load factor, in place of steps and time."),
@@ -112,8 +114,11 @@ const given = z.strictObject({
 
 type Given = z.output<typeof given>;
 
+/** A ramp or a hold. It is automatic where the user gave no steps, so that a solve may divide it. */
+type Segment = z.output<typeof segment> & { steps: number; automatic?: boolean };
+
 /** A checked loading. */
-export type Loading = Omit<Given, "steps" | "time" | "path"> & { path: z.output<typeof segment>[] };
+export type Loading = Omit<Given, "steps" | "time" | "path"> & { path: Segment[] };
 
 function requireProportional({ path, cycles, boundary, body, temperature }: Given): void {
   const varies = path || cycles > 1 || body?.amplitude || (temperature?.length ?? 0) > 1 ||
@@ -133,7 +138,9 @@ function reduce(all: Given): Loading {
     if (!all.path || all[name] === undefined) continue;
     throw new InputError("has no effect beside path; give it in each part of the path", [name]);
   }
-  const path = all.path ?? [{ to: 1, steps: steps ?? 1, time: time ?? 1 }];
+  const path = (all.path ?? [{ to: 1, steps, time: time ?? 1 }]).map((part): Segment => (
+    { ...part, steps: part.steps ?? 1, ...!part.steps && { automatic: true } }
+  ));
   const total = all.cycles * path.reduce((sum, part) => sum + part.steps, 0);
   if (total > MAX_STEPS) throw new InputError(`has ${total} steps, above the limit of a million`);
   return { ...rest, path };

@@ -130,6 +130,7 @@ export async function solidStructure(
     topology,
     domain,
     model: mixed ? new MixedElements(domain, materials, solid).recordIn(record) : solid(materials),
+    laws: { specs: Array.from(specOf, (index) => specs[index].spec), relaxed },
     extraNodes: mixed ? pressureNodes(mesh, domain) : undefined,
     crew: threaded && !mixed
       ? { module: new URL("./solid_job.ts", import.meta.url), recipe }

@@ -2,6 +2,7 @@
 import type { Mesh } from "../geometry/mesh.ts";
 import { boundsOf, type Topology } from "../geometry/topology.ts";
 import { warnOfExtrapolation } from "../materials/extrapolation.ts";
+import { hasThermalStrain, startTemperatureWarning } from "../materials/start_temperature.ts";
 import { createSolver } from "../numerics/sparse/solver.ts";
 import { InputError } from "../schema/errors.ts";
 import type { StageContext } from "../schema/stage.ts";
@@ -22,6 +23,7 @@ import type { Solved } from "./stress_report.ts";
 import { AXES, requireHeld } from "./supports.ts";
 import { stepThroughTime } from "./time_stepping.ts";
 import { Timeline } from "./timeline.ts";
+import { type Laws, structureStepError } from "./witnesses.ts";
 
 /** A mesh with its elements' equations. */
 export interface Structure
@@ -32,6 +34,8 @@ export interface Structure
   /** What a porous mesh stands for; see `LoadSettings`. */
   envelope?: Mesh;
   model: ElementModel;
+  /** Given these, the solve checks its steps and the temperature at its start. */
+  laws?: Laws;
   extraNodes?: ExtraNodes;
   /** Loads that only these elements can take. */
   extraLoads?: Load[];
@@ -121,10 +125,23 @@ export async function solveStructure(
   const timeline = new Timeline(loading);
   equilibrium.conditions.temperature = timeline.temperature(0);
   const results = new Results(equilibrium, { structure, settings }, context);
+  const specs = [...new Set(structure.laws?.specs)];
+  const cold = startTemperatureWarning(specs, timeline.temperature(0));
+  if (cold) context.warn(cold);
   if (loading.arcLength) {
     const doubt = followPath(equilibrium, loading, results);
     if (doubt) context.warn(doubt);
-  } else stepThroughTime(equilibrium, { timeline, extrapolate, settle }, results);
+  } else {
+    const error = structure.linear
+      ? undefined
+      : await structureStepError(structure, settings.kinematics);
+    const displaces = loads.loads.map(({ prescribed }) => prescribed.values().some((u) => u !== 0));
+    const watch = error &&
+      { error, displaces, heated: hasThermalStrain(specs, timeline.temperature(0)) };
+    stepThroughTime(equilibrium, { timeline, extrapolate, settle, watch }, results);
+    const doubt = error?.doubt();
+    if (doubt) context.warn(doubt);
+  }
   structure.finished?.(equilibrium);
   warnOfExtrapolation(structure.measures(), context.warn);
   return results.solution();

@@ -1,5 +1,6 @@
 /** Takes a structure through the steps of its loading. */
-import { crossStep } from "../numerics/stepping.ts";
+import type { StepError } from "../materials/step_error.ts";
+import { crossInSubsteps } from "../numerics/stepping.ts";
 import type { Driven, Equilibrium, System } from "./equilibrium.ts";
 import type { Timeline } from "./timeline.ts";
 
@@ -19,6 +20,9 @@ function proportion(change: number[], last: number[]): number {
   return ratio > 0 && ratio <= 4 && parallel ? ratio : 0;
 }
 
+/** The increment that takes up a sudden load, as a part of a cycle. */
+const INSTANT = 1e-8;
+
 /** How the steps are taken. */
 export interface Stepping<S extends Driven = System> {
   timeline: Timeline;
@@ -27,18 +31,43 @@ export interface Stepping<S extends Driven = System> {
   settle?(equilibrium: Equilibrium<S>): void;
   /** Takes only the step of this index, from a structure that has reached its start. */
   only?: number;
+  /** Estimates the error of the steps, and divides those that are automatic. */
+  watch?: {
+    error: StepError;
+    /** Whether each load prescribes displacements. */
+    displaces: boolean[];
+    /** Whether there is thermal strain from the start. */
+    heated: boolean;
+  };
 }
 
 /** Solves every step. While the loads keep their direction, the last increment is the guess. */
 export function stepThroughTime<S extends Driven>(
   equilibrium: Equilibrium<S>,
-  { timeline, extrapolate, settle, only }: Stepping<S>,
+  { timeline, extrapolate, settle, only, watch }: Stepping<S>,
   observer: Observer,
 ): void {
   const { u, committed, conditions, system: { loads, linear } } = equilibrium;
   const increment = new Float64Array(u.length);
   let reached = [...equilibrium.levels, timeline.temperature(0)];
   let lastChange = reached.map(() => 0);
+  let [sudden, instant] = [false, false];
+
+  /** Tells the watch of a corner, and notes what jumps there. */
+  const turn = (start: number, end: number, step: number): void => {
+    const { automatic, first } = timeline.kinds[step];
+    const stepStart = timeline.times[step - 1] ?? 0;
+    const opens = first && start === stepStart;
+    if (!watch || !(opens || timeline.hasCorner(start))) return;
+    const share = (end - start) / (timeline.times[step] - stepStart) / timeline.times.length;
+    watch.error.begin({ duration: end - start, automatic, share });
+    const jumping = loads.loads.map(({ amplitude }, i) =>
+      timeline.jumps(amplitude, start, reached[i])
+    );
+    const heated = start === 0 && watch.heated;
+    sudden = heated || jumping.some((jumps, i) => jumps && watch.displaces[i]);
+    instant = automatic && (heated || jumping.includes(true));
+  };
 
   const advance = (from: number, to: number): void => {
     const levels = equilibrium.levels = loads.loads.map((load) =>
@@ -55,6 +84,9 @@ export function stepThroughTime<S extends Driven>(
       return equilibrium.atFixedLoad();
     });
     settle?.(equilibrium);
+    const temperatures: [number, number] = [reached.at(-1)!, conditions.temperature];
+    watch?.error.accept({ time: to, dt: to - from, temperatures, sudden, instant });
+    sudden = instant = false;
     for (let dof = 0; dof < u.length; dof++) increment[dof] = u[dof] - committed[dof];
     equilibrium.commit();
     [reached, lastChange] = [target, change];
@@ -66,12 +98,15 @@ export function stepThroughTime<S extends Driven>(
     const name = `step ${step + 1} of ${count}`;
     for (const end of timeline.stops(step)) {
       const timeAt = (part: number): number => (part === 1 ? end : start + part * (end - start));
-      crossStep(
+      turn(start, end, step);
+      crossInSubsteps(
         (from, to) => {
           advance(timeAt(from), timeAt(to));
           observer.accepted(step + 1);
         },
         (part) => `${name} (time ${Number(timeAt(part).toPrecision(5))})`,
+        () =>
+          (instant ? INSTANT * timeline.period : watch?.error.longest ?? Infinity) / (end - start),
       );
       start = end;
     }

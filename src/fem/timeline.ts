@@ -22,6 +22,8 @@ function valueAt(curve: Curve, time: number): number {
 export class Timeline {
   /** The end of each requested step. */
   readonly times: number[] = [];
+  /** For each step: whether the solve may divide it, and whether it starts a ramp or a hold. */
+  readonly kinds: { automatic: boolean; first: boolean }[] = [];
   /** The length of one cycle. */
   readonly period: number;
   private readonly path: Curve = [{ time: 0, value: 0 }];
@@ -32,10 +34,11 @@ export class Timeline {
     const { path, cycles, boundary, body, temperature } = loading;
     this.period = path.reduce((sum, part) => sum + part.time, 0);
     for (let cycle = 0; cycle < cycles; cycle++) {
-      for (const { to, steps, time } of path) {
+      for (const { to, steps, time, automatic = false } of path) {
         const from = this.path.at(-1)!;
         for (let step = 1; step <= steps; step++) {
           this.times.push(from.time + time * (step / steps));
+          this.kinds.push({ automatic, first: step === 1 });
         }
         this.path.push({ time: from.time + time, value: to ?? from.value });
       }
@@ -62,6 +65,21 @@ export class Timeline {
     if (Number.isFinite(value)) return value;
     const message = `has an amplitude formula that is ${value} at time ${time}; correct it`;
     throw new InputError(message, ["loading"]);
+  }
+
+  /** Whether a load's factor jumps just after a time, from the level that it has reached. */
+  jumps(amplitude: Amplitude, time: number, level: number): boolean {
+    const [near, further] = [1e-8, 2e-8].map((part) =>
+      this.factor(amplitude, time + part * this.period)
+    );
+    return Math.abs(near - level) > 1e-6 + 10 * Math.abs(further - near);
+  }
+
+  /** Whether a table has a corner at a time. */
+  hasCorner(time: number): boolean {
+    return this.corners.some((corner) =>
+      Math.abs(corner - this.inCycle(time)) <= 1e-9 * this.period
+    );
   }
 
   /** The temperature. */

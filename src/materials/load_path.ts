@@ -24,6 +24,8 @@ export interface Leg {
   targets: Target[];
   temperature?: number;
   steps: number;
+  /** Set where the user gave no steps, so that a solve may divide them as their error demands. */
+  automatic?: boolean;
   duration: number;
   /** On the last leg of an oscillation: which component oscillated, and in how many legs a cycle. */
   oscillation?: { index: number; frequency: number; legs: number };
@@ -72,7 +74,9 @@ const count = z.int().min(1).max(MAX_STEPS);
 const leg = z.strictObject({
   to: z.strictObject(values).optional()
     .describe("The values at the end of the leg. Without any, the leg is a hold."),
-  steps: count.default(10).describe("Equal steps in the leg."),
+  steps: count.optional().describe(
+    "Equal steps in the leg; by default 10, with substeps as needed.",
+  ),
   time: quantity("time", { above: 0 }).default(1).describe("How long the leg takes."),
 });
 
@@ -121,7 +125,10 @@ class PathBuilder {
     return this.first === undefined ? undefined : NAMES.get(this.first)!.kinematics;
   }
 
-  add({ temperature, ...given }: Values, timing: Pick<Leg, "steps" | "duration">): void {
+  add(
+    { temperature, ...given }: Values,
+    timing: Pick<Leg, "steps" | "automatic" | "duration">,
+  ): void {
     if ((this.steps += timing.steps) > MAX_STEPS) {
       throw new InputError(`takes the path past ${MAX_STEPS} steps; use fewer steps or cycles`);
     }
@@ -186,6 +193,10 @@ class PathBuilder {
   }
 }
 
+function stepsOr(rows: number, steps?: number): Pick<Leg, "steps" | "automatic"> {
+  return steps ? { steps } : { steps: rows, automatic: true };
+}
+
 function fromLegs(entries: unknown[], issues: z.RefinementCtx): PathBuilder | undefined {
   const isCycle = (entry: unknown): boolean => "cycles" in Object(entry) || "path" in Object(entry);
   const shapes = entries.map((entry) =>
@@ -196,7 +207,7 @@ function fromLegs(entries: unknown[], issues: z.RefinementCtx): PathBuilder | un
   if (!parsed) return undefined;
   const builder = new PathBuilder();
   const add = ({ to = {}, steps, time }: z.output<typeof leg>, place: Path): void =>
-    under(place, () => builder.add(to, { steps, duration: time }));
+    under(place, () => builder.add(to, { ...stepsOr(10, steps), duration: time }));
   parsed.forEach((entry, i) => {
     if ("oscillate" in entry) return under([i], () => builder.oscillate(entry));
     if (!("cycles" in entry)) return add(entry, [i]);
@@ -215,14 +226,14 @@ function fromTable(file: string, issues: z.RefinementCtx): LoadPath | undefined 
 export function fromRows(rows: z.output<typeof row>[]): LoadPath {
   const builder = new PathBuilder();
   let before = 0;
-  rows.forEach(({ time = before + 1, steps = 1, ...given }, i) =>
+  rows.forEach(({ time = before + 1, steps, ...given }, i) =>
     under([i], () => {
       if (i > 0 && time <= before) {
         throw new InputError(`must be later than the row before (${before}), but is ${time}`, [
           "time",
         ]);
       }
-      builder.add(given, { steps, duration: time - before });
+      builder.add(given, { ...stepsOr(1, steps), duration: time - before });
       before = time;
     })
   );
@@ -245,6 +256,7 @@ const reduced: z.ZodType<LoadPath> = z.strictObject({
     ),
     temperature: z.number().min(0).optional(),
     steps: count,
+    automatic: z.boolean().optional(),
     duration: z.number().min(0),
     oscillation: z.strictObject({ index: z.int(), frequency: z.number(), legs: count }).optional(),
   })).min(1),

@@ -5,14 +5,8 @@ import { createMaterial } from "./create.ts";
 import { type Law, NEARLY_INCOMPRESSIBLE } from "./law.ts";
 import { initialStiffness } from "./initial_stiffness.ts";
 import type { Kinematics } from "./material.ts";
+import { partsOf } from "./parts.ts";
 import type { MaterialSpec } from "./spec.ts";
-
-/** The materials among a law's parameters: its phases, or its matrix and inclusions. */
-function partsOf(value: unknown): MaterialSpec[] {
-  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return [];
-  return Object.values(value)
-    .flatMap((item) => (Object(item).$law ? [item as MaterialSpec] : partsOf(item)));
-}
 
 /** Compares the bulk modulus under pressure with the mean shear modulus, so fibres do not count. */
 function isNearlyIncompressible(C: Float64Array): boolean {

@@ -11,7 +11,7 @@ import {
   type Point,
   type Response,
 } from "./material.ts";
-import type { Load, Specimen } from "./specimen.ts";
+import type { Load, Rewindable, Specimen } from "./specimen.ts";
 
 /** The error in prescribed stresses, relative to the largest stress. */
 const TOLERANCE = 1e-10;
@@ -23,7 +23,7 @@ const NOISE = 1e-7;
 const ROUNDING = 1e-14;
 
 /** A point that finds its free strains by Newton's method on the material's tangent. */
-export class PointSpecimen implements Specimen {
+export class PointSpecimen implements Specimen, Rewindable {
   readonly kinematics: Kinematics;
   readonly strain: Float64Array;
   readonly stress: Float64Array;
@@ -51,6 +51,20 @@ export class PointSpecimen implements Specimen {
     point.state.set(response.state);
     this.strain.set(point.strain);
     this.stress.set(response.stress);
+  }
+
+  get stateSize(): number {
+    return this.strain.length + this.point.state.length;
+  }
+
+  readState(state: Float64Array): void {
+    this.strain.set(state.subarray(0, this.strain.length));
+    this.point.state.set(state.subarray(this.strain.length));
+  }
+
+  writeState(state: Float64Array): void {
+    state.set(this.strain);
+    state.set(this.point.state, this.strain.length);
   }
 
   measures(): Record<string, number> {

@@ -1,7 +1,8 @@
 /** Something that can be taken along a load path, and the walk along it. */
-import { crossStep } from "../numerics/stepping.ts";
+import { crossInSubsteps } from "../numerics/stepping.ts";
 import { type Leg, mirrored } from "./load_path.ts";
 import type { Kinematics } from "./material.ts";
+import type { StepError } from "./step_error.ts";
 
 /** What is prescribed at the end of a step. */
 export interface Load {
@@ -27,6 +28,15 @@ export interface Specimen {
   advance(load: Load): void;
   /** Scalars worth reporting, after the last step. */
   measures(): Record<string, number>;
+}
+
+/** A specimen whose history can be put back. */
+export interface Rewindable {
+  readonly stateSize: number;
+  /** Replaces the committed history. */
+  readState(state: Float64Array): void;
+  /** Writes the committed history. */
+  writeState(state: Float64Array): void;
 }
 
 /** A path with its starting conditions. */
@@ -65,10 +75,14 @@ export function followPath(
   for (const stop of stopsAlong(specimen, loading)) record(...stop);
 }
 
-/** The same walk, which pauses at each stop. It cuts steps where it must. */
+/**
+ * The same walk, which pauses at each stop. It cuts steps where it must. With `watch` it estimates
+ * their error, and divides those of automatic legs.
+ */
 export function* stopsAlong(
   specimen: Specimen,
   { legs, unlisted, temperature }: Loading,
+  watch?: { error: StepError; history: Rewindable },
 ): Generator<Stop> {
   const named = Array.from<unknown, boolean | undefined>(specimen.strain, () => undefined);
   const total = legs.reduce((sum, leg) => sum + leg.steps, 0);
@@ -77,10 +91,11 @@ export function* stopsAlong(
   const rest = specimen.strain.map((strain, i) => (unloaded[i] ? 0 : strain));
   let corner: Corner = { values: rest, free: unloaded, time: 0, temperature };
   let done = 0;
+  let saved: Float64Array | undefined;
 
   /** Goes to the end of a leg; a component whose control changes starts from where it is. */
   function* walk(
-    { targets, temperature, steps, duration }: Leg,
+    { targets, temperature, steps, duration, automatic }: Leg,
     recorded: boolean,
   ): Generator<Stop> {
     const from = corner;
@@ -98,15 +113,37 @@ export function* stopsAlong(
       time: from.time + t * duration,
       temperature: between(from.temperature, temperature ?? from.temperature, t),
     });
+    const length = duration || instant;
+    const divides = watch !== undefined && automatic === true && duration > 0;
+    if (divides) saved ??= new Float64Array(watch.history.stateSize);
+    watch?.error.begin({ duration: length, automatic: divides, share: steps / total });
     for (let step = 0; step < steps; step++) {
       const place = (fraction: number): string => {
         const time = Number(at((step + fraction) / steps).time.toPrecision(6));
         return recorded ? `step ${done + 1} of ${total} (time ${time})` : "the unloaded state";
       };
-      crossStep((a, b) => {
-        const dt = (duration || instant) * (b - a) / steps;
-        specimen.advance({ ...at((step + b) / steps), dt });
-      }, place);
+      const attempt = (a: number, b: number): void => {
+        const load = { ...at((step + b) / steps), dt: length * (b - a) / steps };
+        if (divides) watch.history.writeState(saved!);
+        specimen.advance(load);
+        try {
+          const before = between(
+            from.temperature,
+            temperature ?? from.temperature,
+            (step + a) / steps,
+          );
+          watch?.error.accept({
+            time: load.time,
+            dt: load.dt,
+            temperatures: [before, load.temperature],
+            sudden: duration === 0,
+          });
+        } catch (error) {
+          if (divides) watch.history.readState(saved!);
+          throw error;
+        }
+      };
+      crossInSubsteps(attempt, place, () => (watch?.error.longest ?? Infinity) * steps / length);
       corner = at((step + 1) / steps);
       if (recorded) yield [corner, ++done / total];
     }

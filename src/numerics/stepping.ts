@@ -27,3 +27,32 @@ export function crossStep(
     if (cuts > 0 && reached % 2 ** (1 - cuts) === 0) cuts--;
   }
 }
+
+/** Thrown for an increment that was solved but is too inexact, with the history left as it was. */
+export class StepTooLong extends Error {}
+
+/**
+ * Crosses a step in substeps, each as `crossStep` does. `attempt` may also throw `StepTooLong`.
+ * @param longest The largest fraction of the step that is worth trying next.
+ */
+export function crossInSubsteps(
+  attempt: (from: number, to: number) => void,
+  place: (fraction: number) => string,
+  longest: () => number,
+): void {
+  for (let reached = 0; reached < 1;) {
+    const start = reached;
+    // Equal substeps leave no sliver at the end.
+    const parts = Math.ceil((1 - start) / longest() - 1e-6);
+    const end = parts > 1 ? start + (1 - start) / parts : 1;
+    const at = (part: number): number => (part === 1 ? end : start + part * (end - start));
+    try {
+      crossStep((_, to) => {
+        attempt(reached, at(to));
+        reached = at(to);
+      }, (part) => place(at(part)));
+    } catch (error) {
+      if (!(error instanceof StepTooLong)) throw error;
+    }
+  }
+}

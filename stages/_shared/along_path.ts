@@ -4,8 +4,11 @@ import { warnOfExtrapolation, withoutCauses } from "../../src/materials/extrapol
 import { dynamicModuli } from "../../src/materials/dynamic_moduli.ts";
 import { FULL_COMPONENTS, loadPath } from "../../src/materials/load_path.ts";
 import { type Kinematics, ROOM_TEMPERATURE } from "../../src/materials/material.ts";
-import { type Specimen, stopsAlong } from "../../src/materials/specimen.ts";
-import { maxAbs } from "../../src/numerics/dense.ts";
+import type { MaterialSpec } from "../../src/materials/spec.ts";
+import { type Rewindable, type Specimen, stopsAlong } from "../../src/materials/specimen.ts";
+import { startTemperatureWarning } from "../../src/materials/start_temperature.ts";
+import { StepError, Witness, witnessLaws } from "../../src/materials/step_error.ts";
+import { maxAbs, norm } from "../../src/numerics/dense.ts";
 import { COMPONENTS, strainToVoigt, stressToVoigt, vonMises } from "../../src/numerics/mandel.ts";
 import { determinant, Spectrum, timesTranspose, toMandel } from "../../src/numerics/tensor.ts";
 import { columnDimension } from "../../src/schema/columns.ts";
@@ -24,6 +27,9 @@ export const pathInputs = {
     .describe("By default finite if the path names F or P, and otherwise small."),
   temperature: quantity("temperature", { min: 0 }).optional()
     .describe("The temperature at the start; 293.15 K by default."),
+  checkSteps: z.boolean().optional().describe(
+    "With false, the error of the steps is not estimated: there are no substeps, and no warning.",
+  ),
 };
 
 type PathInputs = z.output<z.ZodObject<typeof pathInputs>>;
@@ -107,7 +113,41 @@ function mainCurve(history: Table): { x: string; y: string } {
 
 type PathResults = z.output<z.ZodObject<typeof pathOutputs>>;
 
-/** Takes a specimen along the path. */
+/** What watches the steps of a specimen. */
+type Watch = Parameters<typeof stopsAlong>[2];
+
+/** Warns of a start that the materials are not ready for. */
+export function warnOfStart(
+  materials: MaterialSpec[],
+  { path: { legs: [first] }, temperature = ROOM_TEMPERATURE }: Pick<
+    PathInputs,
+    "path" | "temperature"
+  >,
+  warn: StageContext["warn"],
+): void {
+  const start = first.duration > 0 ? temperature : first.temperature ?? temperature;
+  const doubt = startTemperatureWarning(materials, start);
+  if (doubt) warn(doubt);
+}
+
+/** Checks the start, and adds to the inputs of `runPath` a watch on the error of the steps. */
+export async function watching(
+  specimen: Specimen & Rewindable,
+  { materials, ...inputs }: PathInputs & { materials: MaterialSpec[] },
+  warn: StageContext["warn"],
+): Promise<PathInputs & { watch?: Watch }> {
+  warnOfStart(materials, inputs, warn);
+  const laws = inputs.checkSteps === false ? [] : await witnessLaws(materials, specimen.kinematics);
+  if (laws.length === 0) return inputs;
+  const read = (strain: Float64Array): number => {
+    strain.set(specimen.strain);
+    return norm(specimen.stress);
+  };
+  const error = new StepError(laws.map((law) => new Witness(law, read)));
+  return { ...inputs, watch: { error, history: specimen } };
+}
+
+/** Takes a specimen along the path: in exactly its steps, unless the inputs come from `watching`. */
 export function runPath(...given: Parameters<typeof pausingPath>): PathResults {
   for (const run = pausingPath(...given);;) {
     const { done, value } = run.next();
@@ -118,18 +158,20 @@ export function runPath(...given: Parameters<typeof pausingPath>): PathResults {
 /** The same run, which pauses after each step with the part of the path done. */
 export function* pausingPath(
   specimen: Specimen,
-  { path: { legs }, unlisted, temperature }: PathInputs,
+  { path: { legs }, unlisted, temperature, watch }: PathInputs & { watch?: Watch },
   { progress, warn }: Pick<StageContext, "progress" | "warn">,
 ): Generator<number, PathResults> {
   const heated = temperature !== undefined || legs.some((leg) => leg.temperature !== undefined);
   const history: Table = {};
   const loading = { legs, unlisted, temperature: temperature ?? ROOM_TEMPERATURE };
-  for (const [{ time, temperature }, done] of stopsAlong(specimen, loading)) {
+  for (const [{ time, temperature }, done] of stopsAlong(specimen, loading, watch)) {
     const row = { time, ...(heated ? { temperature } : {}), ...columnsOf(specimen) };
     for (const [name, value] of Object.entries(row)) (history[name] ??= []).push(value + 0);
     progress(done);
     yield done;
   }
+  const doubt = watch?.error.doubt();
+  if (doubt) warn(doubt);
   warnOfExtrapolation(specimen.measures(), warn);
   const { strain, stress } = trueMeasures(specimen.strain, specimen.stress);
   const rows = (A: Float64Array): number[][] | undefined =>

@@ -18,7 +18,7 @@ import { InputError, under } from "../../src/schema/errors.ts";
 import { checked, number, type Table, table, typedArray } from "../../src/schema/fields.ts";
 import type { Figure } from "../../src/schema/figure.ts";
 import { defineStage } from "../../src/schema/stage.ts";
-import { runPath } from "../_shared/along_path.ts";
+import { runPath, warnOfStart } from "../_shared/along_path.ts";
 import { fittedTest, pathOf, replayed, type Test } from "../_shared/fitted_tests.ts";
 
 const bound = z.union([z.number(), z.string()]);
@@ -88,6 +88,7 @@ async function simulate(
       await under(["material"], () => createMaterial(spec, { kinematics: path.kinematics })),
     );
     const temperature = test.load.temperature?.[0] ?? test.temperature;
+    warnOfStart([spec], { path, temperature }, warn);
     const solved = runPath(specimen, { path, unlisted: test.unlisted, temperature }, {
       progress() {},
       warn,

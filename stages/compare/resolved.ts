@@ -136,7 +136,9 @@ export default defineStage({
       const { point } = choice;
       const path = cellPath(sample, point, { material: sample.materials[m], phases });
       const inputs = { ...solve, path: replayLegs(sample, point, path) };
-      const run = await context.ask("solve/cell", inputs, { name: `point ${p + 1}` });
+      const run = await context.ask("solve/cell", { ...inputs, checkSteps: false }, {
+        name: `point ${p + 1}`,
+      });
       const found = stressesOf(cellRun.parse(run).history);
       const gaps = path.stress.map((tensor, k) => tensor.map((entry, a) => entry - found[k][a]));
       return { ...choice, path, found, gaps };

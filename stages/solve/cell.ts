@@ -23,6 +23,7 @@ import {
   pathOutputs,
   runPath,
   trueMeasures,
+  watching,
 } from "../_shared/along_path.ts";
 import { checkPhases } from "../_shared/effective.ts";
 import { measureFigures } from "../_shared/figures.ts";
@@ -72,7 +73,8 @@ async function solve(
     ...settings,
     threads: context.threads,
   });
-  const found = runPath(cell, given, context);
+  const materials = Object.values(given.phases);
+  const found = runPath(cell, await watching(cell, { ...given, materials }, context.warn), context);
   await warnOfSolvedCell({ ...given, kinematics }, cell, context.warn);
   if (given.fields === "none") return found;
   return { ...found, fields: present(cell.fields(), cell.strain.length) };

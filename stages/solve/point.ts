@@ -10,6 +10,7 @@ import {
   pathInputs,
   pathOutputs,
   runPath,
+  watching,
 } from "../_shared/along_path.ts";
 
 export default defineStage({
@@ -28,7 +29,9 @@ path:
   async run(inputs, { threads, progress, warn }) {
     const settings = { kinematics: kinematicsOf(inputs), threads };
     const material = await under(["material"], () => createMaterial(inputs.material, settings));
-    return runPath(new PointSpecimen(material), inputs, { progress, warn });
+    const point = new PointSpecimen(material);
+    const watched = await watching(point, { ...inputs, materials: [inputs.material] }, warn);
+    return runPath(point, watched, { progress, warn });
   },
   figures: pathFigures,
 });

@@ -17,6 +17,7 @@ import {
   pathInputs,
   pathOutputs,
   pausingPath,
+  watching,
 } from "../_shared/along_path.ts";
 import { measureFigures } from "../_shared/figures.ts";
 import { grainDimension } from "../_shared/grains.ts";
@@ -145,7 +146,9 @@ path: [{ to: { e11: 0.01 }, steps: 20 }]`,
       });
       context.progress(done);
     };
-    const run = pausingPath(new PointSpecimen(watched), inputs, { progress, warn: context.warn });
+    const point = new PointSpecimen(watched);
+    const path = await watching(point, { ...inputs, materials: [inputs.material] }, context.warn);
+    const run = pausingPath(point, path, { progress, warn: context.warn });
     let step = run.next();
     for (; !step.done; step = run.next()) {
       if (inputs.tensors === "frozen" || step.value === 0 || step.value === 1) continue;

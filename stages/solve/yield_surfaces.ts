@@ -20,6 +20,7 @@ import {
   pathInputs,
   pathOutputs,
   runPath,
+  watching,
 } from "../_shared/along_path.ts";
 import { historyFigure } from "../_shared/figures.ts";
 
@@ -108,11 +109,13 @@ at: [1, 5, 51]`,
         measures[`${axis}${m + 1}`] = (state) => PLANE[axis](centre(state));
       }
     }
-    const solved = runPath(
-      new PointSpecimen({ ...law, update: law.update, measures }),
-      inputs,
-      context,
+    const point = new PointSpecimen({ ...law, update: law.update, measures });
+    const watched = await watching(
+      point,
+      { ...inputs, materials: [inputs.material] },
+      context.warn,
     );
+    const solved = runPath(point, watched, context);
     const { history } = solved;
     const rows = inputs.at.flatMap((time) => {
       const then = (name: string): number | undefined =>

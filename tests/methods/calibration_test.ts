@@ -45,12 +45,14 @@ Deno.test("several tests are fitted at once: rates, creep, heat and DMA", async 
   };
   const tests = [
     {
-      data: await along(truth, [{ to: { s11: 5 }, steps: 2, time: 0.1 }, { time: 2 }]),
+      data: await along(truth, [{ to: { s11: 5 }, steps: 2, time: 0.1 }, { time: 2, steps: 10 }]),
       driven: ["s11"],
       compare: ["e11", "e22"],
     },
     {
-      data: await along(truth, [{ to: { g12: 0.01, temperature: 303 } }], { unlisted: "fixed" }),
+      data: await along(truth, [{ to: { g12: 0.01, temperature: 303 }, steps: 10 }], {
+        unlisted: "fixed",
+      }),
       weight: 3,
     },
     { data: await along(truth, [{ oscillate: { e11: 1e-3 }, frequency: [0.1, 1] }]) },

@@ -123,20 +123,14 @@ export class EnrichedElements implements ElementModel, Disposable {
     });
   }
 
-  private commit(): void {
-    const { accepted, record, strains: m, points: { strain, stress, across } } = this;
-    this.points.committed.set(this.points.trial);
+  private writeRecord(): void {
+    const { record, strains: m, points: { strain, stress, across } } = this;
     this.parts.elements.slice(0, this.domain.elements.count).forEach(({ samples }, e) => {
       const H = record.gradient.subarray(9 * e, 9 * e + 9).fill(0);
       const cauchy = record.stress.subarray(9 * e, 9 * e + 9).fill(0);
       let [volume, deformed] = [0, 0];
       samples.forEach(({ weight }, q) => {
         const p = this.first[e] + q;
-        for (let k = m * p; k < m * (p + 1); k++) {
-          this.work += weight * (stress[k] + accepted.stress[k]) *
-            (strain[k] - accepted.strain[k]) /
-            2;
-        }
         const [F, P] = [UNIT.slice(), new Float64Array(9)];
         IN_PLANE.forEach((a, g) => {
           H[a] += weight * strain[m * p + g];
@@ -151,6 +145,21 @@ export class EnrichedElements implements ElementModel, Disposable {
       H.set(H.map((h) => h / volume));
       cauchy.set(cauchy.map((tau) => tau / deformed));
     });
+  }
+
+  private commit(): void {
+    const { accepted, strains: m, points: { strain, stress } } = this;
+    this.points.committed.set(this.points.trial);
+    this.writeRecord();
+    this.parts.elements.slice(0, this.domain.elements.count).forEach(({ samples }, e) =>
+      samples.forEach(({ weight }, q) => {
+        const p = this.first[e] + q;
+        for (let k = m * p; k < m * (p + 1); k++) {
+          const mean = (stress[k] + accepted.stress[k]) / 2;
+          this.work += weight * mean * (strain[k] - accepted.strain[k]);
+        }
+      })
+    );
     const count = this.points.unstable.reduce((a, b) => a + b);
     if (count > 0) this.instability ??= { time: this.time, count };
     accepted.strain.set(strain);
@@ -205,13 +214,18 @@ export class EnrichedElements implements ElementModel, Disposable {
     extra: { coordinates: number[]; fixed: number[]; name: string },
     measures: () => Record<string, Float64Array>,
   ): Structure {
-    const { elements, cells } = this.parts;
+    const { elements, cells, recipes } = this.parts;
     const start = [0];
     for (const { nodes } of elements) start.push(start.at(-1)! + nodes.length);
     const items = Uint32Array.from(elements.flatMap(({ nodes }) => nodes));
     return {
       ...body,
       model: this,
+      laws: {
+        specs: recipes[0].materials.specs.map(({ spec }) => spec),
+        inCells: true,
+        refresh: () => this.writeRecord(),
+      },
       extraNodes: {
         elements: { start: Uint32Array.from(start), items },
         coordinates: Float64Array.from([...body.mesh.coordinates, ...extra.coordinates]),

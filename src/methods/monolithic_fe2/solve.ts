@@ -151,6 +151,7 @@ export async function solveTwoScales(
       topology,
       domain,
       model: model.storeIn(storage),
+      laws: { specs: given.materials.specs.map(({ spec }) => spec), inCells: true },
       crew: threaded
         ? { module: new URL("./elements.ts", import.meta.url), recipe: { scales, storage } }
         : undefined,

@@ -29,7 +29,9 @@ function reasonOf(error: unknown): string {
 
 function resolve(problem: Problem, tests: Test[], { ask }: StageContext): Promise<Trace[]> {
   return Promise.all(tests.map(async (test, k) => {
-    const { history } = await ask("solve/cell", { ...problem, ...test }, { name: `path ${k + 1}` });
+    const { history } = await ask("solve/cell", { ...problem, ...test, checkSteps: false }, {
+      name: `path ${k + 1}`,
+    });
     const trace = traceOf(history as Table);
     if (peak(trace, "stress") > 0) return trace;
     throw new InputError("causes no stress; load it", ["paths", k]);

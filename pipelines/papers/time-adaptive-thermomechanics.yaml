@@ -82,7 +82,8 @@ stages:
       material: =steel
       temperature: 25 degC
       integrator: =method
-      adaptive: { firstStep: 0.01 }
+      integration: full
+      adaptive: { firstStep: 0.01, displacement: {}, temperature: {} } # the tolerances of table 6
       loading:
         path: [{ time: 1 }, { time: =10 / 233 }]
         boundary:

@@ -61,7 +61,8 @@ function volumeRemedy(shape: Shape, { input, choices }: Offer): string {
     : ["mixed", "bbar"];
   const choice = wanted.find((one) => choices.includes(one));
   if (choice === "bbar" && !isMultilinear(shape)) {
-    return `refine the mesh, or ${set(choice)}, which errs on the soft side`;
+    const better = shape === "quad9" ? ", or better use quad8 elements" : "";
+    return `refine the mesh, or ${set(choice)}, which errs on the soft side${better}`;
   }
   if (choice) return set(choice);
   return shape === cornerShape(shape) ? `use ${quadraticShape(shape)} elements` : "refine the mesh";

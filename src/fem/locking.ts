@@ -16,6 +16,8 @@ import { YIELDED } from "./solid.ts";
 export interface Symptoms {
   /** The gap between raw and recovered pressure, relative to the stress: held volume makes it swing. */
   volume: number;
+  /** The same relative to the deviatoric stress, since a high pressure in confined rubber hides it. */
+  confined: number;
   /** The share of the work that is done by the false shear of elements that cannot curve. */
   bending: number;
   /** The share of the work that is done by hourglass control. */
@@ -23,7 +25,7 @@ export interface Symptoms {
 }
 
 /** The symptoms above which the stiffness is off by about a tenth. */
-const SERIOUS: Symptoms = { volume: 0.2, bending: 0.06, hourglass: 0.1 };
+const SERIOUS: Symptoms = { volume: 0.2, confined: 0.3, bending: 0.06, hourglass: 0.1 };
 
 const [H, cauchy, F, G, P] = Array.from({ length: 5 }, () => new Float64Array(9));
 
@@ -148,7 +150,8 @@ export function lockingWarning(
   measures: () => Record<string, Float64Array>,
 ): string | undefined {
   const percent = (share: number): string => `${Math.round(100 * share)}%`;
-  if (volume && symptoms.volume > SERIOUS.volume) {
+  const isConfined = volume?.constraint === "elastic" && symptoms.confined > SERIOUS.confined;
+  if (volume && (symptoms.volume > SERIOUS.volume || isConfined)) {
     const cause = CAUSES[volume.constraint];
     if (volume.constraint === "elastic" || hasFlowed(measures())) {
       return `the elements lock, since a material ${cause}: forces come out too high, and the ` +

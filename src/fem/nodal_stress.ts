@@ -81,15 +81,15 @@ export class NodalStress {
     return stress;
   }
 
-  /** The L2 norm of the part of the gap between recovered and raw stress that is pressure. */
-  pressureGap(without: Set<number>): number {
+  /** The L2 norms of the pressure, and of the gap between its recovered and raw values. */
+  pressureNorms(without: Set<number>): { whole: number; gap: number } {
     const { stress } = this.source.samples;
     const pressure: Sampled = {
       width: 1,
       read: (out, point) =>
         out[0] = (stress[9 * point] + stress[9 * point + 4] + stress[9 * point + 8]) / Math.sqrt(3),
     };
-    return this.recovery.norms(pressure, this.recovery.recover(pressure), without).gap;
+    return this.recovery.norms(pressure, this.recovery.recover(pressure), without);
   }
 
   private strain(): Float64Array {

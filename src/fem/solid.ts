@@ -7,7 +7,7 @@ import type { Layout } from "../numerics/sparse/solver.ts";
 import { InputError } from "../schema/errors.ts";
 import type { AssemblyPlan } from "./assembly_plan.ts";
 import type { DofMap } from "./constraints.ts";
-import { type Domain, ElementGeometry, firstPoints } from "./element_geometry.ts";
+import { type Domain, ElementGeometry, firstPoints, isOnePoint } from "./element_geometry.ts";
 import type { States } from "./solid_element.ts";
 
 /** How an element samples its strain. */
@@ -29,6 +29,18 @@ export function requireIntegration(
       input,
     ]);
   }
+}
+
+/** The same, for the input `macroIntegration` of a structure that has cells at its points. */
+export function requireMacroIntegration(
+  blocks: { shape: Shape }[],
+  integration: Integration = "full",
+): void {
+  requireIntegration(blocks, integration, "macroIntegration");
+  if (!blocks.some(({ shape }) => isOnePoint(shape, integration === "reduced"))) return;
+  throw new InputError("is reduced, which here has no hourglass control; use bbar", [
+    "macroIntegration",
+  ]);
 }
 
 /** The domain of a mesh. */

@@ -149,8 +149,11 @@ export class StressReport {
     const { whole, gap } = nodal.recovery.norms(nodal.sampled, stress, this.pierced);
     const { dofs, weaknesses = {} } = this.source;
     const isStressed = isReal && whole > 0;
+    const pressure = nodal.pressureNorms(this.pierced);
+    const shear = Math.sqrt(Math.max(whole ** 2 - pressure.whole ** 2, 1e-4 * whole ** 2));
     const symptoms = {
-      volume: isStressed ? nodal.pressureGap(this.pierced) / whole : 0,
+      volume: isStressed ? pressure.gap / whole : 0,
+      confined: isStressed ? pressure.gap / shear : 0,
       bending: isStressed && weaknesses.bending ? falseShear(this.source, nodal) : 0,
       hourglass: dofs && weaknesses.hourglass && norm(dofs.forces) > noise
         ? hourglassWork(this.source, nodal, dot(dofs.forces, dofs.u))

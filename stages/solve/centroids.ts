@@ -8,7 +8,7 @@ import {
   solveOutputs,
   stressOutputs,
 } from "../../src/fem/settings.ts";
-import { requireIntegration } from "../../src/fem/solid.ts";
+import { requireIntegration, requireMacroIntegration } from "../../src/fem/solid.ts";
 import { labelsOf } from "../../src/fullfield/cells.ts";
 import { meshCellInputs } from "../../src/fullfield/settings.ts";
 import { anyCell, cellMesh, isMeshCell } from "../../src/geometry/cell.ts";
@@ -60,6 +60,9 @@ loading:
     integration: meshCellInputs.integration.describe(
       "How the cell's elements are integrated; by default so that they do not lock.",
     ),
+    macroIntegration: meshCellInputs.integration.describe(
+      "The same for the structure's elements. Where integration is given, it is full by default.",
+    ),
     cellTolerance: number({ min: 1e-14, max: 0.1 }).default(1e-8)
       .describe("The relative residual at which a cell is solved."),
     ...solveInputs,
@@ -92,6 +95,7 @@ loading:
     const { mesh, cell, at, integration = "full" } = given;
     phaseMaterials(cell, given.phases);
     if (isMeshCell(cell)) requireIntegration(cell.blocks, integration, "integration");
+    requireMacroIntegration(mesh.blocks, given.macroIntegration);
     if (mesh.rotations) {
       throw new InputError("has oriented plies; use solve/macro with law: hyper-reduced", ["mesh"]);
     }

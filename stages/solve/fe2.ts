@@ -1,6 +1,5 @@
 import { z } from "../../src/schema/zod.ts";
 import { formula } from "../../src/expression/formula.ts";
-import { isOnePoint } from "../../src/fem/element_geometry.ts";
 import { phaseMaterials } from "../../src/fem/resolved_structure.ts";
 import { pathsOutput } from "../../src/fem/paths.ts";
 import {
@@ -10,7 +9,11 @@ import {
   solveOutputs,
   stressOutputs,
 } from "../../src/fem/settings.ts";
-import { type Integration, requireIntegration } from "../../src/fem/solid.ts";
+import {
+  type Integration,
+  requireIntegration,
+  requireMacroIntegration,
+} from "../../src/fem/solid.ts";
 import { meshCellInputs } from "../../src/fullfield/settings.ts";
 import { anyCell, cellMesh, isMeshCell } from "../../src/geometry/cell.ts";
 import { type Mesh, mesh } from "../../src/geometry/mesh.ts";
@@ -29,12 +32,9 @@ function checkMacroIntegration(
   },
 ): void {
   const path = ["macroIntegration"];
-  requireIntegration(mesh.blocks, macroIntegration, path[0]);
+  requireMacroIntegration(mesh.blocks, macroIntegration);
   if (macroIntegration !== "full" && basis !== "dirac") {
     throw new InputError("needs a cell at each point; remove it or set basis: dirac", path);
-  }
-  if (mesh.blocks.some(({ shape }) => isOnePoint(shape, macroIntegration === "reduced"))) {
-    throw new InputError("is reduced, which here has no hourglass control; use bbar", path);
   }
 }
 

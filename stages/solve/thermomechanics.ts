@@ -7,7 +7,7 @@ import {
   outlineCoupled,
   requireProperties,
 } from "../../src/fem/coupled/settings.ts";
-import { adaptiveSchema } from "../../src/fem/coupled/step_control.ts";
+import { adaptiveSchema, automaticSteps } from "../../src/fem/coupled/step_control.ts";
 import { thermoviscoplastic } from "../../src/methods/thermomechanics/material.ts";
 import { requirePositive } from "../../src/methods/thermomechanics/property.ts";
 import { InputError } from "../../src/schema/errors.ts";
@@ -33,9 +33,17 @@ const inputs = z.strictObject({
   spectralRadius: number({ min: 0, max: 1 }).optional()
     .describe("What generalized-alpha keeps of the highest frequencies in a step; 0.8 by default."),
   adaptive: z.union([
-    z.boolean().transform((on) => (on ? {} : undefined)).pipe(adaptiveSchema.optional()),
+    z.literal(false),
+    z.literal(true).transform(() => ({})).pipe(adaptiveSchema),
     adaptiveSchema,
-  ]).optional().describe("Divides the steps of the loading as their estimated error demands."),
+  ]).optional().describe(
+    "Divides the steps of the loading as their estimated error demands, with a row for each. By " +
+      "default only parts without steps are divided, and get no more rows.",
+  ),
+  integration: z.enum(["full", "bbar"]).optional().describe(
+    "bbar gives each element its mean change of volume. It is the default for quad4 and hex8 if " +
+      "a material flows or is nearly incompressible.",
+  ),
 });
 
 export default defineStage({
@@ -84,7 +92,7 @@ loading:
     if (given.spectralRadius !== undefined && given.integrator !== "generalized-alpha") {
       throw new InputError("acts only on generalized-alpha; remove it", ["spectralRadius"]);
     }
-    if (given.adaptive?.velocity && !given.inertia) {
+    if (given.adaptive && given.adaptive.velocity && !given.inertia) {
       throw new InputError("has no effect without inertia; remove it", ["adaptive", "velocity"]);
     }
   },
@@ -95,7 +103,10 @@ loading:
     const { stepSizes, ...solution } = await solveCoupled(given, {
       physics: thermomechanics(given),
       integrator: createIntegrator(given.integrator, given.spectralRadius),
-      adaptive: given.adaptive,
+      adaptive: given.adaptive || undefined,
+      automatic: given.adaptive === false
+        ? undefined
+        : automaticSteps(given.integrator.endsWith("euler") ? 1 : 2),
     }, context);
     return { ...solution, ...given.adaptive && { stepSizes } };
   },

@@ -111,6 +111,7 @@ loading:
     const { createIntegrator } = await import("../../src/fem/coupled/integrators.ts");
     const { appendRow } = await import("../../src/fem/coupled/results.ts");
     const { solveCoupled } = await import("../../src/fem/coupled/solve.ts");
+    const { automaticSteps } = await import("../../src/fem/coupled/step_control.ts");
     const { elementsAlong, findBand } = await import(
       "../../src/methods/gradient_thermoplasticity/band.ts"
     );
@@ -137,6 +138,7 @@ loading:
     const { stepSizes: _, ...solution } = await solveCoupled(given, {
       physics: thermoplasticity(given),
       integrator: createIntegrator("backward-euler"),
+      automatic: automaticSteps(1),
       watch,
     }, context);
     const band = findBand(mesh, latest[0], latest[1]);

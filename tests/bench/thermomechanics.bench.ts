@@ -16,7 +16,8 @@ export default async function () {
     timed("solve/thermomechanics", {
       ...inputs,
       integrator,
-      adaptive: { firstStep: 0.01, ...more },
+      integration: "full",
+      adaptive: { firstStep: 0.01, displacement: {}, temperature: {}, ...more },
     });
   const tight = { displacement: { absolute: 1e-4, relative: 1e-5 } };
   const [reference] = await solve("cash", tight);

@@ -238,3 +238,49 @@ Deno.test("FE² and DNS of a uniform cell choose the elements that a plain solve
     );
   }
 });
+
+const pressed = {
+  steps: 2,
+  boundary: [{ at: "ymin", fix: ["x", "y"] }, { at: "ymax", fix: "x", displace: { y: -0.02 } }],
+};
+
+Deno.test("confined rubber on quad9 warns, though its pressure hides the swing", async () => {
+  const mesh = await box([2, 1], [4, 2], "quad9");
+  const material = { law: "neo-hooke", E: 3, nu: 0.499 };
+  const boundary = pressed.boundary.with(1, { at: "ymax", fix: "x", displace: { y: -0.1 } });
+  const { warnings } = await logged({
+    mesh,
+    material,
+    kinematics: "finite",
+    loading: { ...pressed, boundary },
+  });
+  assert.match(warnings.join(), /^the elements lock.*quad8/);
+});
+
+Deno.test("centroids and thermomechanics choose the elements that a plain solve does", async () => {
+  const mesh = await box([2, 1], [6, 4]);
+  const force = ({ reactions }) => reactions.ymax[1];
+  const rubber = { law: "neo-hooke", E: 3, nu: 0.499 };
+  const plain = await macro({ mesh, material: rubber, kinematics: "finite", loading: pressed });
+  const cell = voxels([1, 1, 1], ["rubber"], () => 0);
+  const blend = { mesh, cell, phases: { rubber }, radius: 0.002, order: 2, loading: pressed };
+  assertClose(force(await runStage("solve/centroids", blend)), force(plain), 0.01);
+
+  const [bulk, shear] = [500, 1];
+  const linear = await macro({
+    mesh,
+    material: { law: "elastic", E: 4500 / 1501, nu: 1498 / 3002 },
+    loading: pressed,
+  });
+  const heated = {
+    mesh,
+    material: { bulk, shear },
+    thermal: "isothermal",
+    inertia: false,
+    loading: pressed,
+  };
+  assertClose(force(await runStage("solve/thermomechanics", heated)), force(linear), 1e-6);
+  const full = await logged({ ...heated, integration: "full" }, "solve/thermomechanics");
+  assert.ok(force(full) / force(linear) > 1.5);
+  assert.match(full.warnings.join(), /lock.*set integration: bbar/);
+});

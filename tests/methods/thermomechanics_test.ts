@@ -263,7 +263,13 @@ Deno.test("adaptive steps follow the tolerance, and rejected ones leave no trace
     solve({
       ...inputs,
       integrator,
-      adaptive: { internal: { absolute }, firstStep: 1e-3, ...more },
+      adaptive: {
+        internal: { absolute },
+        displacement: {},
+        temperature: {},
+        firstStep: 1e-3,
+        ...more,
+      },
       loading: { time: 0.1, boundary },
     });
   const fine = await solve({ ...inputs, loading: { time: 0.1, steps: 1000, boundary } });
@@ -283,7 +289,7 @@ Deno.test("adaptive steps follow the tolerance, and rejected ones leave no trace
   // The accepted steps alone, as a fixed path, give the same result.
   const adaptive = await at("ellsiepen", 1e-7);
   assert.ok(adaptive.rejected > 0 && adaptive.steps > 4 * steps.ellsiepen);
-  const path = adaptive.stepSizes.size.map((time) => ({ time }));
+  const path = adaptive.stepSizes.size.map((time) => ({ time, steps: 1 }));
   const fixed = await solve({ ...inputs, loading: { path, boundary } });
   assertClose(fixed.history["xmax.fx"], adaptive.history["xmax.fx"], 1e-9);
 });
@@ -326,4 +332,24 @@ Deno.test("trajectories are compared at the candidate's times, over the referenc
     runStage("compare/trajectories", { candidate: await at(4, 1e-3), reference }),
     /no step that ends at time 0.25/,
   );
+});
+
+Deno.test("the default tolerance follows five cycles of a vibration of any size", async () => {
+  for (const [x, adaptive] of [[1e-2, true], [1e-5, undefined]]) {
+    const boundary = [...guided, { at: "xmax", force: { x }, amplitude: "constant" }];
+    const time = 10.5 * Math.PI / omega;
+    const inputs = { mesh: square, material: plain, thermal: "isothermal" };
+    const { displacements, history } = await solve({
+      ...inputs,
+      adaptive,
+      loading: { time, boundary },
+    });
+    assertClose(displacements.xmax[0], x / 2, 0.01);
+    assert.equal(history.time.length > 2, adaptive === true);
+    const log = {};
+    await runStage("solve/thermomechanics", { ...inputs, loading: { time, steps: 20, boundary } }, {
+      log,
+    });
+    assert.match(log.warnings.join(), /the steps are too few/);
+  }
 });

@@ -1,4 +1,5 @@
 /** Elements whose nodes carry scalar fields beside the displacement, differentiated automatically. */
+import type { VolumeConstraint } from "../../materials/locking.ts";
 import { type Dual, Duals } from "../../numerics/dual.ts";
 import type { Conditions, ElementModel, Local } from "../assembly.ts";
 import { type Domain, ElementGeometry, firstPoints, pointsOf } from "../element_geometry.ts";
@@ -47,6 +48,8 @@ export interface Physics {
   finite: boolean;
   /** Whether the laws read the mean gradient. */
   meanGradient: boolean;
+  /** Why a material keeps its volume; by default, because it flows. */
+  constraint?: VolumeConstraint | false;
   /** The internal variables start at zero. */
   stateSize: number;
   measures: string[];

@@ -12,6 +12,8 @@ export interface Step {
 export interface Integrator {
   /** The power of the step with which the estimate falls. */
   estimateOrder: number;
+  /** About how many times smaller the estimate is than those of other methods of its order. */
+  boldness?: number;
   step(system: CoupledSystem, from: Snapshot, time: number): Step;
 }
 
@@ -30,13 +32,15 @@ interface Tableau {
   /** b̂ − b, for the rates at the start and then those of each stage. */
   estimate: number[];
   estimateOrder: number;
+  boldness?: number;
   /** Whether the internal variables take one backward Euler step instead. */
   eulerInside?: boolean;
 }
 
-function rungeKutta({ rows, estimate, estimateOrder, eulerInside }: Tableau): Integrator {
+function rungeKutta({ rows, estimate, estimateOrder, boldness, eulerInside }: Tableau): Integrator {
   return {
     estimateOrder,
+    boldness,
     step(system, from, end) {
       const dt = end - from.time;
       const stages: Snapshot[] = [];
@@ -142,6 +146,7 @@ const TABLEAUS = {
   "ellsiepen": {
     rows: [[ELLSIEPEN], [1 - ELLSIEPEN, ELLSIEPEN]],
     estimate: [0, -ELLSIEPEN_GAP, ELLSIEPEN_GAP],
+    boldness: 4,
     estimateOrder: 2,
   },
   "cash": {

@@ -60,7 +60,10 @@ export class CoupledResults {
               p > YIELDED && domain.elements.regionOf[e] === region
             )
           ),
-        weaknesses: weaknessesOf(mesh, { integration, constraint: "flow" }, { choices: [] }),
+        weaknesses: weaknessesOf(mesh, { integration, constraint: physics.constraint ?? "flow" }, {
+          input: "integration",
+          choices: physics.finite ? [] : ["bbar"],
+        }),
       },
       system.settings.loading.watch,
       this.history.table,

@@ -9,7 +9,7 @@ import type { Physics } from "./element.ts";
 import { type Integrator, restart, type Step } from "./integrators.ts";
 import { appendRow, CoupledResults } from "./results.ts";
 import type { CoupledSettings, CoupledSolution } from "./settings.ts";
-import { type Adaptive, errorMeasure, stepFactor } from "./step_control.ts";
+import { type Adaptive, errorMeasure, Peaks, stepFactor } from "./step_control.ts";
 import { CoupledSystem, type Snapshot } from "./system.ts";
 
 /** What is solved, and how. */
@@ -17,6 +17,8 @@ export interface CoupledProblem {
   physics: Physics;
   integrator: Integrator;
   adaptive?: Adaptive;
+  /** Without `adaptive`, these divide the steps that the user left open, and add no rows. */
+  automatic?: Adaptive;
   /** Sees the fields after each requested step. */
   watch?(frame: Frame): void;
 }
@@ -28,6 +30,7 @@ const rounded = (time: number): number => Number(time.toPrecision(5));
 
 class March {
   state: Snapshot;
+  readonly peaks: Peaks;
   steps = 0;
   rejected = 0;
   /** Every adaptive step that was accepted. */
@@ -44,6 +47,7 @@ class March {
     private readonly results: CoupledResults,
   ) {
     this.state = system.rest();
+    this.peaks = new Peaks(system);
   }
 
   private attempt(time: number): Step & { from: Snapshot } {
@@ -52,28 +56,29 @@ class March {
     return { from, ...this.problem.integrator.step(system, from, time) };
   }
 
-  private accept({ end }: Step): void {
-    this.state = end;
+  private accept(step: Step, isFixed: boolean): void {
+    this.peaks.add(step, isFixed);
+    this.state = step.end;
     this.cornered = false;
     this.steps++;
   }
 
   /** Goes on to a time before which the loads have no known corner. */
-  reach(end: number, name: string): void {
-    const { adaptive } = this.problem;
+  reach(end: number, name: string, isOpen: boolean): void {
+    const adaptive = this.problem.adaptive ?? (isOpen ? this.problem.automatic : undefined);
     const start = this.state.time;
     this.cornered ||= this.system.loads.hasCorner(start, Math.min(end - start, this.size || start));
     if (adaptive) return this.adapt(end, adaptive);
     const timeAt = (part: number): number => (part === 1 ? end : start + part * (end - start));
     crossStep((_, to) => {
       this.rejected++;
-      this.accept(this.attempt(timeAt(to)));
+      this.accept(this.attempt(timeAt(to)), true);
       this.rejected--;
     }, (part) => `${name} (time ${rounded(timeAt(part))})`);
   }
 
   private adapt(end: number, adaptive: Adaptive): void {
-    if (this.cornered) {
+    if (this.cornered || this.size === 0) {
       this.size = adaptive.firstStep ?? (end - this.state.time) / 100;
       this.before = undefined;
     }
@@ -84,13 +89,14 @@ class March {
       let cause = "the error stays above what adaptive allows; allow more";
       try {
         const step = this.attempt(size === left ? end : this.state.time + size);
-        const measure = errorMeasure(this.system, step, adaptive);
+        const { displacement = this.peaks.allowance } = adaptive;
+        const measure = errorMeasure(this.system, step, { ...adaptive, displacement });
         const { before, problem: { integrator } } = this;
         this.size = size * stepFactor(adaptive, integrator.estimateOrder, { measure, before });
         if (measure <= 1) {
           this.before = measure;
-          this.accept(step);
-          this.results.addRow(step.end);
+          this.accept(step, false);
+          if (this.problem.adaptive) this.results.addRow(step.end);
           appendRow(this.sizes, { time: step.end.time, size, error: measure });
         } else this.reject();
       } catch (error) {
@@ -129,14 +135,15 @@ export async function solveCoupled(
   const count = timeline.times.length;
   for (let step = 0; step < count; step++) {
     const name = `step ${step + 1} of ${count}`;
-    for (const end of timeline.stops(step)) march.reach(end, name);
+    for (const end of timeline.stops(step)) march.reach(end, name, timeline.kinds[step].automatic);
     if (!problem.adaptive) results.addRow(march.state);
     results.finish(step + 1, march.state);
     problem.watch?.(results.frame(march.state));
     progress((step + 1) / count, name);
   }
-  const doubt = results.stresses.doubt();
-  if (doubt) warn(doubt);
+  for (const doubt of [march.peaks.doubt(problem.integrator), results.stresses.doubt()]) {
+    if (doubt) warn(doubt);
+  }
   const { state, steps, rejected, sizes } = march;
   return { ...results.solution(state), steps, rejected, stepSizes: sizes };
 }

@@ -9,6 +9,7 @@ import {
 import { GradientOperator } from "../../fem/gradient_operator.ts";
 import { unlockedIntegration, weaknessesOf } from "../../fem/integration.ts";
 import { cellLockingWarning } from "../../fem/locking.ts";
+import { createPointValues, MeanDilatation } from "../../fem/mean_dilatation.ts";
 import { createRecord } from "../../fem/point_record.ts";
 import { type RecoveredSolution, sectionOf, type SolveSettings } from "../../fem/settings.ts";
 import { domainOf, type Integration } from "../../fem/solid.ts";
@@ -16,7 +17,6 @@ import { createStates, SolidElements } from "../../fem/solid_element.ts";
 import { solveAndRecover, type SolveContext } from "../../fem/structure.ts";
 import type { Mesh } from "../../geometry/mesh.ts";
 import { Topology, withoutStrayNodes } from "../../geometry/topology.ts";
-import { addScaled } from "../../numerics/dense.ts";
 import { canLock } from "../../materials/locking.ts";
 import { SolverFailure } from "../../numerics/failure.ts";
 import { Polar } from "../../numerics/polar.ts";
@@ -61,23 +61,22 @@ export async function createLibrary(
   );
 }
 
-/** F at every integration point. */
-function gradients(operator: GradientOperator, u: Float64Array): Float64Array[] {
+/** F, or F-bar, at every integration point. */
+function gradients(operator: GradientOperator, u: Float64Array, isBar: boolean): Float64Array[] {
   const { geometry, components: d } = operator;
   const { count, start, items } = geometry.domain.elements;
   const all: Float64Array[] = [];
   const local = new Float64Array(81);
+  const values = createPointValues();
+  const bar = isBar ? new MeanDilatation(operator, values, true) : undefined;
   for (let e = 0; e < count; e++) {
     const { points, nodes } = geometry.select(e);
     for (let k = 0; k < d * nodes; k++) {
       local[k] = u[d * items[start[e] + Math.floor(k / d)] + k % d];
     }
-    for (let q = 0; q < points; q++) {
-      const F = new Float64Array(9);
-      operator.gradient(F, q, local);
-      addScaled(F, 1, UNIT);
-      all.push(F);
-    }
+    for (let q = 0; q < points; q++) operator.gradient(values.H[q].fill(0), q, local);
+    bar?.project();
+    for (let q = 0; q < points; q++) all.push(values.H[q].map((h, a) => UNIT[a] + h));
   }
   return all;
 }
@@ -93,28 +92,40 @@ function nearestPoint(domain: Domain, at: number[]): { index: number; position: 
 /** The library grows between evaluations, in a fixed order, so the results are reproducible. */
 export async function solveWithCentroids(
   { mesh: structure, ...problem }: Omit<CellProblem, "integration"> & { mesh: Mesh },
-  settings: SolveSettings & CentroidSettings & { integration?: Integration },
+  settings:
+    & SolveSettings
+    & CentroidSettings
+    & Partial<Record<"integration" | "macroIntegration", Integration>>,
   context: SolveContext,
 ): Promise<CentroidSolution> {
   const mesh = withoutStrayNodes(structure);
   const topology = new Topology(mesh);
-  const domain = domainOf(mesh, topology.elements, { section: sectionOf(settings) });
   const constraint = await canLock(
     problem.materials.specs.map(({ spec }) => spec),
     settings.kinematics,
   );
   const integration = settings.integration ?? unlockedIntegration(problem.cell, constraint);
+  const macro = settings.macroIntegration ??
+    unlockedIntegration(mesh, !settings.integration && constraint);
+  const domain = domainOf(mesh, topology.elements, {
+    section: sectionOf(settings),
+    reduced: macro === "reduced",
+  });
+  const meanDilatation = macro.endsWith("bar");
   const offer = { input: "integration", choices: ["bbar", "reduced"] };
   const inCell = weaknessesOf(problem.cell, { integration, constraint }, offer);
   const doubt = cellLockingWarning(problem.cell, inCell, () => ({}));
   if (doubt) context.warn(doubt);
-  const library = await createLibrary({ ...problem, integration, domain }, settings);
+  const library = await createLibrary(
+    { ...problem, integration, domain, meanDilatation },
+    settings,
+  );
   for (const e of settings.centroids) library.add(e);
 
   const materials = mesh.regions.map(() => library.asMaterial());
   const record = createRecord(domain, { points: settings.fields === "all" });
   const components = mesh.dimension;
-  const formulation = { domain, components, uniform: [], meanDilatation: false, hourglass: 0 };
+  const formulation = { domain, components, uniform: [], meanDilatation, hourglass: 0 };
   const solid = new SolidElements(formulation, materials, createStates(domain, materials));
   solid.recordIn(record);
   const operator = new GradientOperator(new ElementGeometry(domain), components, []);
@@ -126,7 +137,7 @@ export async function solveWithCentroids(
 
   const model: ElementModel = {
     prepare(u, { time }) {
-      F = gradients(operator, u);
+      F = gradients(operator, u, meanDilatation);
       const strains = F.map((one) => strainOf(new Float64Array(6), polar.of(one))); // (34)
       library.cover(strains); // (35)
       overlaps = strains.map((e) => library.around(e).length);
@@ -149,7 +160,10 @@ export async function solveWithCentroids(
     ),
   });
   const traits = { globals: 0, symmetric: true, linear: false, commit() {} };
-  const weaknesses = weaknessesOf(mesh, { integration: "full", constraint }, { choices: [] });
+  const weaknesses = weaknessesOf(mesh, { integration: macro, constraint }, {
+    ...offer,
+    input: "macroIntegration",
+  });
   const parts = { mesh, topology, domain, model, record, measures, weaknesses, ...traits };
   const solution = await solveAndRecover(parts, settings, context).catch((error) => {
     if (!(error instanceof SolverFailure)) throw error;

@@ -3,6 +3,7 @@ import {
   type CoupledLaw,
   type CoupledPoint,
   GRADIENT,
+  MEAN_GRADIENT,
   SCALARS,
 } from "../../fem/coupled/element.ts";
 import type { CoupledSettings } from "../../fem/coupled/settings.ts";
@@ -58,6 +59,7 @@ export class ThermoviscoplasticLaw implements CoupledLaw, ScalarFunction {
     private readonly material: Thermoviscoplastic,
     private readonly settings: Pick<CoupledSettings, "thermal" | "temperature"> & {
       inertia: boolean;
+      meanGradient: boolean;
     },
   ) {
     for (const name of PROPERTIES) {
@@ -146,7 +148,11 @@ export class ThermoviscoplasticLaw implements CoupledLaw, ScalarFunction {
     const T = d.scale(rise, 1, temperature);
     const [K, G] = [properties.bulk!.at(d, T), properties.shear!.at(d, T)];
     const E = symmetric(d, (slot) => strain[slot]);
-    const dilatation = d.add(d.trace(E), rise, -3 * expansion);
+    // B-bar: the change of volume, and so the work of the pressure, is the element's mean.
+    const bulk = this.settings.meanGradient ? MEAN_GRADIENT : GRADIENT;
+    const trace = (entry: (slot: number) => Dual): Dual =>
+      d.add(d.add(entry(bulk), entry(bulk + 4)), entry(bulk + 8));
+    const dilatation = d.add(trace((slot) => strain[slot]), rise, -3 * expansion);
     const twoG = d.scale(G, 2);
     let elastic = d.deviator(E).map((e, i) => d.scale(e, 1, -point.start[i]));
     let deviatoric = elastic.map((e) => d.times(twoG, e));
@@ -160,6 +166,10 @@ export class ThermoviscoplasticLaw implements CoupledLaw, ScalarFunction {
     const stress = deviatoric.map((s, i) => i < 3 ? d.add(s, mean) : d.scale(s, Math.SQRT1_2));
     for (let a = 0; a < 9; a++) {
       point.stress[a] = d.value(flux[GRADIENT + a] = stress[MANDEL_OF[a]]);
+    }
+    for (let i = 0; bulk === MEAN_GRADIENT && i < 3; i++) {
+      flux[GRADIENT + 4 * i] = deviatoric[i];
+      flux[MEAN_GRADIENT + 4 * i] = mean;
     }
     measures[0] = point.state[EQUIVALENT];
     measures[2] = elastic.reduce(
@@ -175,7 +185,7 @@ export class ThermoviscoplasticLaw implements CoupledLaw, ScalarFunction {
     const bulkChange = d.times(properties.bulk!.slopeAt(d, T), dilatation);
     const meanSlope = d.add(bulkChange, K, -3 * expansion);
     const shearing = d.times(properties.shear!.slopeAt(d, T), d.dot(elastic, elasticRate));
-    const coupling = d.times(T, d.add(d.times(meanSlope, d.trace(strainRate)), shearing, 2));
+    const coupling = d.times(T, d.add(d.times(meanSlope, trace(point.rateOf)), shearing, 2));
     let capacity = d.scale(properties.heatCapacity!.at(d, T), density!);
     if (this.material.capacityAt === "stress") { // (5)
       capacity = d.add(capacity, d.times(T, d.add(meanSlope, bulkChange)), 3 * expansion);

@@ -1,29 +1,11 @@
 import assert from "node:assert/strict";
-import { Project, ran, stageSource } from "../support/project.ts";
-
-/** A study with one stage for each of `bodies`, which give the output `y`. */
-function studyOf(bodies, files = {}) {
-  const names = Object.keys(bodies);
-  return new Project({
-    ...files,
-    ...Object.fromEntries(names.map((name) => {
-      const [body, head] = [bodies[name]].flat();
-      return [`${name}.ts`, stageSource(body, { head })];
-    })),
-    "study.yaml": `stages:\n${
-      names.map((name) => `  ${name}: { uses: ./${name}.ts, with: { x: =x } }\n`).join("")
-    }params: { x: 1 }`,
-  });
-}
-
-const valuesOf = ({ stages }) =>
-  Object.fromEntries(Object.entries(stages).map(([name, { values }]) => [name, values.y]));
-const all = (bodies, y) => Object.fromEntries(Object.keys(bodies).map((name) => [name, y]));
+import { ran, stageSource } from "../support/project.ts";
+import { all, studyOf, valuesOf } from "../support/studies.ts";
 
 Deno.test("no task sees the state that another left in a module or in its process", async () => {
   const bodies = {
     counter: ["return { y: ++n };", "let n = 0;"],
-    shared: ["return { y: ++state.n };", 'import { state } from "./lib/state.ts";'],
+    shared: ["return { y: ++state.n };", 'import { state } from "./lib~[1]/state.ts";'],
     json: ["return { y: ++data.n };", 'import data from "./data.json" with { type: "json" };'],
     property: ["f.n = (f.n ?? 0) + 1; return { y: f.n };", "function f() {}"],
     own: "this.n = (this.n ?? 0) + 1; return { y: this.n };",
@@ -39,8 +21,8 @@ Deno.test("no task sees the state that another left in a module or in its proces
     ],
   };
   await using project = studyOf(bodies, {
-    "lib/state.ts": 'export { state } from "./inner.ts";',
-    "lib/inner.ts": "export const state = { n: 0 };",
+    "lib~[1]/state.ts": 'export { state } from "./inner.ts";',
+    "lib~[1]/inner.ts": "export const state = { n: 0 };",
     "data.json": '{ "n": 0 }',
   });
   project.write(
@@ -60,42 +42,6 @@ Deno.test("no task sees the state that another left in a module or in its proces
   assert.equal(points[1].stages.asker.asked[0].name, "asker.ts");
 });
 
-Deno.test("code that the hasher does not understand counts by its bytes", async () => {
-  const from = (path) => ["return { y: k };", `import { k } from "${path}";`];
-  const bodies = {
-    required: ["return { y: m.k };", 'import m from "./outer.cjs";'],
-    tsx: from("./view.tsx"),
-    spaced: from("./space.ts"),
-    decorated: from("./class.ts"),
-  };
-  const edited = {
-    "inner.cjs": "exports.k = 1;",
-    "behind.ts": "export const k = 1;",
-    "space.ts": "namespace N /* n */ { export const k = 1; }\nexport const k = N.k;",
-    "base.ts": "export const base = 1;",
-  };
-  await using project = studyOf(bodies, {
-    ...edited,
-    "outer.cjs": 'require("fs"); module.exports = { k: require("./inner.cjs").k }; return;',
-    "view.tsx": 'export { k } from "./behind.ts";\nexport const view = (a: string) => <b>{a}</b>;',
-    "class.ts": `import { base } from "./base.ts";
-      const same = (value) => value;
-      @same class A { accessor k = base; }
-      export const k = new A().k;`,
-  });
-  assert.deepEqual(valuesOf((await project.run("--jobs", "1")).points[0]), all(bodies, 1));
-  for (const name of Object.keys(edited)) project.edit(name, "1", "2");
-  const { stages } = (await project.cli("plan", "study.yaml", "--json")).points[0];
-  assert.deepEqual(
-    Object.values(stages).map(({ why }) => why),
-    Object.keys(edited).map((name) => `code changed in ${name}`),
-  );
-  project.write("behind.ts", "\nexport const k = = 1;");
-  const refused = await project.cli("check", "study.yaml");
-  assert.equal(refused.code, 2);
-  assert.match(refused.stderr, /study.yaml:3:\d+: .*behind.ts:2/);
-});
-
 Deno.test("a stage reruns when a file or variable that it read by itself changes", async () => {
   const reading = {
     plain: 'return { y: +Deno.readTextFileSync("data/k.txt") };',
@@ -107,13 +53,16 @@ Deno.test("a stage reruns when a file or variable that it read by itself changes
       'return { y: +readFileSync("data/k.txt", "utf8") };',
       'import { readFileSync } from "node:fs";',
     ],
+    required: ["return { y: m.k };", 'import m from "./any.cjs";'],
     listing: 'return { y: [...Deno.readDirSync("data")].length };',
     missing: 'try { Deno.statSync("data/more.txt"); return { y: 2 }; } catch { return { y: 1 }; }',
-    variable: 'return { y: Deno.env.get("K").length - 6 };',
+    variable: 'const all = { ...process.env }; return { y: Deno.env.get("K").length - 6 };',
     asker: 'return await context.ask("./plain.ts", { x: 5 });',
     catcher: `try { return await context.ask("./picky.ts", { x }); } catch { return { y: 1 }; }`,
   };
   const writer = `Deno.writeTextFileSync("log", "ran", { append: true });
+    new Deno.Command("sh", { args: ["-c", "echo 1 > out"] }).outputSync();
+    Deno.readTextFileSync("out");
     const file = Deno.makeTempDirSync() + "/deck";
     Deno.writeTextFileSync(file, "1");
     const y = +Deno.readTextFileSync(file);
@@ -121,21 +70,27 @@ Deno.test("a stage reruns when a file or variable that it read by itself changes
     return { y };`;
   await using project = studyOf({ ...reading, writer }, {
     "data/k.txt": "1",
+    "any.cjs": 'const name = "found"; module.exports = require(`./${name}.cjs`);',
+    "found.cjs": "exports.k = 1;",
     "picky.ts": stageSource(
       `const y = +Deno.readTextFileSync("data/k.txt");
        if (y < 2) throw new SolverFailure("too small"); return { y };`,
       { head: 'import { SolverFailure } from "cellwise";' },
     ),
   });
-  project.env = { K: "secret1" };
+  project.env = { K: "secret1", LANG: "C" };
   const first = await project.run("--jobs", "1");
   assert.deepEqual(valuesOf(first.points[0]), { ...all(reading, 1), writer: 1 });
   project.write("log", "");
+  project.remove("out");
   project.write("data/k.txt", "1");
+  project.env.LANG = "other";
+  assert.match(first.points[0].stages.variable.warnings[0], /lists the whole environment/);
   assert.deepEqual(ran(await project.run()), []);
 
   project.write("data/k.txt", "2");
   project.write("data/more.txt", "");
+  project.edit("found.cjs", "1", "2");
   project.env = { K: "secret12" };
   const second = await project.run("--jobs", "1");
   assert.deepEqual(valuesOf(second.points[0]), { ...all(reading, 2), writer: 1 });

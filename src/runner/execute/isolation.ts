@@ -1,6 +1,6 @@
 /** Gives each task of a worker process the user's modules as if nothing had run before it. */
 import modules from "node:module";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 import { isProductFile } from "../../pipeline/modules.ts";
 import { furthest, type Reach } from "../code/reach.ts";
 import type { Job } from "./job.ts";
@@ -18,7 +18,7 @@ function redirectImports(): void {
     resolve(specifier, context, next) {
       const isLocal = /^(\.{0,2}\/|file:)/.test(specifier);
       const url = isLocal ? URL.parse(specifier, context.parentURL) : null;
-      if (!url || !own.has(url.href.replace(/[?#].*/, ""))) return next(specifier, context);
+      if (!url || !own.has(fileURLToPath(url))) return next(specifier, context);
       url.searchParams.set("task", `${copy}`);
       return { url: url.href, shortCircuit: true };
     },
@@ -29,7 +29,7 @@ function redirectImports(): void {
 export function admit(code: Pick<Job, "sources" | "reach">): void {
   if (!code.reach) return;
   reach = furthest([reach, code.reach]);
-  for (const [path] of code.sources) if (!isProductFile(path)) own.add(pathToFileURL(path).href);
+  for (const [path] of code.sources) if (!isProductFile(path)) own.add(path);
 }
 
 /** Begins a task, and returns whether the user's modules will be loaded again for it. */

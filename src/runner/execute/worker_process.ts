@@ -43,7 +43,7 @@ export class WorkerProcess {
   private readonly child: Deno.ChildProcess;
   private readonly input: WritableStreamDefaultWriter<Uint8Array>;
   private readonly errors: string[] = [];
-  private readonly auditLog = Deno.makeTempFileSync({ prefix: "cellwise-reads-" });
+  private readonly auditLog: string;
   private current?: { listener: JobListener; finish(outcome?: Outcome): void };
   private alive = true;
   /** Called when a job with a time limit begins, which is after the process has started up. */
@@ -51,6 +51,10 @@ export class WorkerProcess {
 
   /** @param flags More flags for Deno. */
   constructor(cache: string, flags: string[] = []) {
+    const prefix = "cellwise-reads-";
+    // A compute node may lack the temporary folder that the login node's environment names.
+    this.auditLog = attempt(() => Deno.makeTempFileSync({ prefix })) ??
+      Deno.makeTempFileSync({ prefix, dir: cache });
     this.child = new Deno.Command(Deno.execPath(), {
       args: [...denoArguments("src/runner/execute/worker.ts", flags), cache],
       env: { NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1", [AUDIT_VARIABLE]: this.auditLog },

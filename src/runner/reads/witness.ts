@@ -1,5 +1,6 @@
 /** Finds what a task's own code reads besides its inputs. */
 import { statSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -14,8 +15,7 @@ import { ABSENT, stateOfPath, stateOfVariable, subjectOf } from "./state.ts";
 /** Variables that the runtime consults for itself. */
 const RUNTIME_VARIABLES = /^(NO_COLOR|FORCE_COLOR|TERM|TMPDIR|TMP|TEMP|(NODE|DENO)_\w+)$/;
 /** Devices, and the packages in Deno's cache, whose versions are in the key. */
-const NO_DATA =
-  /^\/(proc|sys|dev)\/|[/\\]npm[/\\][^/\\]+[/\\](@[^/\\]+[/\\])?[^/\\]+[/\\]\d+\.\d+\.\d+/;
+const NO_DATA = /^\/(proc|sys|dev)\/|[/\\]npm[/\\].+[/\\]\d+\.\d+\.\d+[^/\\]*([/\\]|$)/;
 /** File times come from a clock that may lag the system's by a tick. */
 const TICK_MILLISECONDS = 10;
 
@@ -79,7 +79,8 @@ export class Witness {
   }
 
   private isNew({ start }: Case, path: string): boolean {
-    return (attempt(() => statSync(path).ctimeMs) ?? 0) >= start;
+    const written = attempt(() => statSync(path).mtimeMs) ?? 0;
+    return written >= start && written <= Date.now() + TICK_MILLISECONDS;
   }
 
   private hear(access: Access, given: string): void {
@@ -115,7 +116,7 @@ export class Witness {
     task.seen.set(id, { kind, given, path, state });
   }
 
-  /** Adds the paths that only the log knows of: those of threads, `node:fs`, `require` and `fetch`. */
+  /** Adds the paths that only the log knows of: those of threads, `node:fs` and `fetch`. */
   private sightLogged(task: Case, touches: Touch[], sources: string[]): void {
     const heard = new Set([
       ...sources,
@@ -128,7 +129,9 @@ export class Witness {
       if (permission !== "read" || !value) return [];
       return !value.startsWith("file:") ? value : loadsFreely ? fileURLToPath(value) : [];
     });
-    for (const given of new Set(logged)) {
+    // What `require` loads is not logged. Code that uses it has the process to itself.
+    const required = loadsFreely ? Object.keys(createRequire(import.meta.url).cache) : [];
+    for (const given of new Set([...logged, ...required])) {
       const path = resolve(this.home, given);
       if (heard.has(path) || path === this.temporary || !this.isData(task, path)) continue;
       const isFolder = stateOfPath("read", path) === "folder";
@@ -142,18 +145,18 @@ export class Witness {
     return [this.home, this.cache].some((path) => join(path, sep).startsWith(join(folder, sep)));
   }
 
-  /** The variables that were asked for by name. A listing is followed by a look at each one. */
-  private variables(touches: Touch[]): { names: Set<string>; listed: boolean } {
-    const names = new Set<string>();
-    let listed = false;
-    for (const { permission, value } of touches) {
-      if (permission !== "env") continue;
-      if (value === null) listed = true;
-      else if (!RUNTIME_VARIABLES.test(value) && !(listed && value in this.environment)) {
-        names.add(value);
-      }
-    }
-    return { names, listed };
+  /** The variables that were asked for by name. A listing may look at all of them, equally often. */
+  private variables(touches: Touch[]): { names: string[]; listed: boolean } {
+    const looks = Map.groupBy(touches.filter((t) => t.permission === "env"), (t) => t.value);
+    const count = (name: string): number => looks.get(name)?.length ?? 0;
+    const inListings = Math.min(
+      ...Object.keys(this.environment).filter((name) => !RUNTIME_VARIABLES.test(name)).map(count),
+    );
+    const names = [...looks.keys()].filter((name) => name !== null).filter((name) =>
+      !RUNTIME_VARIABLES.test(name) &&
+      count(name) > (Object.hasOwn(this.environment, name) ? inListings : 0)
+    );
+    return { names, listed: looks.has(null) };
   }
 
   /**
@@ -174,7 +177,7 @@ export class Witness {
     const facts = [
       ...[...task.seen.values()].filter(({ path }) => !keyed(path))
         .map(({ kind, given, state }) => [`${kind} ${subjectOf(given, folder)}`, state]),
-      ...[...names].map((name) => [`env ${name}`, stateOfVariable(name, this.environment[name])]),
+      ...names.map((name) => [`env ${name}`, stateOfVariable(name, this.environment[name])]),
     ];
     return {
       facts: Object.fromEntries(facts.sort(([a], [b]) => (a < b ? -1 : 1))),

@@ -114,10 +114,13 @@ function megabytes(memory: string): number {
   );
 }
 
-/** Submits an array. One of a single element is a plain job, which needs no array support. */
+/**
+ * Submits an array, and returns its number in Slurm. One of a single element is a plain job, which
+ * needs no array support.
+ */
 export async function submit(
   { name, size, logPrefix, resources, command }: Submission,
-): Promise<void> {
+): Promise<string | undefined> {
   const { cores = 1, memory, time, partition, account } = resources;
   const options = {
     "job-name": name,
@@ -134,7 +137,8 @@ export async function submit(
     value === undefined ? [] : `--${flag}=${value}`
   );
   const overruled = memory ? /^SBATCH_MEM_PER_/ : undefined;
-  await slurm("sbatch", ["--no-requeue", "--export=ALL", ...flags, ...command], overruled);
+  const args = ["--parsable", "--no-requeue", "--export=ALL", ...flags, ...command];
+  return /^(\d+)(;|$)/m.exec(await slurm("sbatch", args, overruled))?.[1];
 }
 
 /** What Slurm knows of one element of an array. */

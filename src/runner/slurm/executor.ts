@@ -44,6 +44,8 @@ interface Watched {
   batch: Batch;
   index: number;
   tasks: Set<Pending>;
+  /** Its number in Slurm, if `sbatch` gave it. */
+  id?: string;
   /** When Slurm was first seen to be done with it. */
   endedAt?: number;
   /** What `sbatch` said, for as long as it is unknown whether Slurm took the job. */
@@ -200,7 +202,7 @@ export class SlurmExecutor implements Executor {
     // Only a journal that can be seen, and is whole or was cut short, shows that nothing will come.
     const wasCut = journal.size > 0 && state !== undefined && state.state !== "COMPLETED";
     const lag = journal.has(END) || wasCut || isGone ? SHORT_LAG : LONG_LAG;
-    const job = `Slurm job ${state?.id ?? batch.name}`;
+    const job = `Slurm job ${state?.id ?? element.id ?? batch.name}`;
     for (const task of tasks) {
       const line = journal.get(task.job.key);
       if (line && !task.begun) {
@@ -329,9 +331,16 @@ export class SlurmExecutor implements Executor {
       batch.id,
     ];
     let doubt: string | undefined;
+    let number: string | undefined;
     try {
       const logPrefix = `${batch.folder}/`;
-      await submit({ name: batch.name, size: packs.length, logPrefix, resources, command });
+      number = await submit({
+        name: batch.name,
+        size: packs.length,
+        logPrefix,
+        resources,
+        command,
+      });
     } catch (error) {
       if (!(error instanceof SlurmError && error.refusal === "unheard")) {
         batch.remove();
@@ -341,9 +350,10 @@ export class SlurmExecutor implements Executor {
       packs[0][0].listener.log(`looking whether Slurm took its job after all: ${doubt}`);
     }
     this.roster.add(batch);
-    packs.forEach((tasks, index) =>
-      this.watched.add({ batch, index, tasks: new Set(tasks), doubt })
-    );
+    packs.forEach((tasks, index) => {
+      const id = number && (packs.length > 1 ? `${number}_${index}` : number);
+      this.watched.add({ batch, index, tasks: new Set(tasks), id, doubt });
+    });
   }
 
   /** Offers the packs again later or in smaller arrays, or else fails them with Slurm's reason. */

@@ -153,9 +153,12 @@ export function lockingWarning(
   const isConfined = volume?.constraint === "elastic" && symptoms.confined > SERIOUS.confined;
   if (volume && (symptoms.volume > SERIOUS.volume || isConfined)) {
     const cause = CAUSES[volume.constraint];
+    const swing = symptoms.volume > SERIOUS.volume
+      ? `${percent(symptoms.volume)} of the stress`
+      : `${percent(symptoms.confined)} of the deviatoric stress`;
     if (volume.constraint === "elastic" || hasFlowed(measures())) {
       return `the elements lock, since a material ${cause}: forces come out too high, and the ` +
-        `pressure swings by ${percent(symptoms.volume)} of the stress; ${volume.remedy}`;
+        `pressure swings by ${swing}; ${volume.remedy}`;
     }
   }
   if (bending && symptoms.bending > SERIOUS.bending) {

@@ -19,7 +19,10 @@ const path = [{ to: { e11: 0.05 }, steps: 40 }, { to: { e11: -0.05 }, steps: 80 
 async function cycleSeconds(material, repeats) {
   let least = Infinity;
   for (let k = 0; k < repeats; k++) {
-    least = Math.min(least, (await timed(() => runStage("solve/point", { material, path })))[0]);
+    least = Math.min(
+      least,
+      (await timed(() => runStage("solve/point", { material, path, checkSteps: false })))[0],
+    );
   }
   return least;
 }

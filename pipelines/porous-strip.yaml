@@ -12,7 +12,8 @@ stages:
   cell:
     uses: cell/fibre-mesh
     with: { fraction: 0.2, arrangement: hexagonal, holes: true, elementSize: 0.2 }
-  strip: # coarse, to keep FE² quick; both solves warn that their peak stress is rough
+  # Warns "the peak stress at": the strip is coarse, to keep FE² quick, and the same in both solves.
+  strip:
     uses: structure/box
     with: { size: [2, 1], divisions: [4, 2] }
   runs:

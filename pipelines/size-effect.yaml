@@ -47,6 +47,8 @@ stages:
   block: # first order leaves the strip uniform, so one element is exact
     uses: structure/box
     with: { size: [2, =height], divisions: [1, 1] }
+  # Warns "dns: the elements lock": the ligaments are coarsely meshed, so their forces are high. The
+  # cells of the other solves have the same mesh, so they compare.
   dns:
     uses: solve/dns
     with:

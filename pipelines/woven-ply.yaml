@@ -1,6 +1,6 @@
 # A coarse plain weave of cracking yarns in a damaging polymer, reduced to a few whole elements and
-# integrated by ImplEx. The parameters are illustrative, and the grid is so coarse that the cell
-# warns of its fractions.
+# integrated by ImplEx. The parameters are illustrative.
+# Warns "a finer grid comes closer": the grid is too coarse for the yarns' fractions, to run quickly.
 name: woven-ply
 params:
   yarn:

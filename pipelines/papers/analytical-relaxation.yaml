@@ -123,15 +123,16 @@ stages:
     uses: compare/curves
     with: { candidate: =bent, reference: =bentDns, x: time, y: xmax.uy, within: 0.03 }
 
-  # Section 3.3: creep in torsion, on a bar of 3 × 2 cells. Their grid is so coarse that it warns
-  # of its fraction.
+  # Section 3.3: creep in torsion, on a bar of 3 × 2 cells.
+  # Warns "barCell: "fibre" fills": the grid is coarse, so the model takes the cell's own fraction.
   barCell:
     uses: cell/fibres
     with: { fraction: =fraction, arrangement: hexagonal, size: [1.732, 1, 2], grid: [10, 6] }
   bar:
     uses: structure/box
     with: { size: [5.196, 2, 2], divisions: [6, 3, 3], element: hex20 }
-  twisted: # warns that the peak stress is rough on this mesh; only the twist is compared
+  # Warns "twisted: the peak stress": it is rough on this mesh, but only the twist is compared.
+  twisted:
     uses: solve/macro
     with:
       mesh: =bar

@@ -24,6 +24,8 @@ stages:
   compression:
     uses: solve/lattice-film
     with: { <<: *film, test: compression }
+  # Warns "shear: an equilibrium is unstable": the film has no imperfection, so it stays on its
+  # first path where it could buckle.
   shear:
     uses: solve/lattice-film
     with: { <<: *film, test: shear }

@@ -107,6 +107,8 @@ stages:
             frequency: [0.05, 0.1, 0.5, 1, 2, 5, 10, 15, 20, 25],
             steps: 16,
           }
+  # Warns "prony: the data cannot determine": the two slow branches lie below the test's
+  # frequencies, where only their sum tells.
   prony:
     uses: calibrate/fit
     with:

@@ -104,8 +104,8 @@ stages:
     uses: compare/fields
     with: { candidate: =podBracket, reference: =fe2, field: displacement, within: 1e-4 }
 
-  # Section 7.4, scaled down: a twisted block. All three solves have the same eight bricks, and warn
-  # that these are too stiff.
+  # Section 7.4, scaled down: a twisted block.
+  # Warns "too stiff in bending": all three solves have the same eight bricks, so they compare.
   cube:
     uses: cell/formula
     with: { grid: [3, 3, 3], regions: { fibre: "hypot(x - 0.5, y - 0.5, z - 0.5) < 0.3" } }

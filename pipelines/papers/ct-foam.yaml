@@ -33,6 +33,7 @@ stages:
       size: [=edge, =edge, =edge]
       grid: [=round(32 edge), =round(32 edge), =round(32 edge)]
       seed: =seed
+  # Warns "of the solid is loose": the sides of the smallest specimens cut off pieces of wall.
   tests:
     uses: solve/compression
     each: { i: [1, 2, 3, 4, 5, 6, 7, 8, 9] }

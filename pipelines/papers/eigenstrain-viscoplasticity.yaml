@@ -58,8 +58,8 @@ stages:
       loading: =widening
 
   # The bracket, with fibres along x: two points against one eigenstrain in each element of the cell.
-  # Both have the same few, fully integrated bricks, and warn that these are too stiff.
-  # The cell has constant-strain triangles, for one eigenstrain each, and warns that they lock.
+  # Warns "too stiff in bending": both have the same few, fully integrated bricks, so they compare.
+  # Warns "the cell's elements lock": they are constant-strain triangles, for one eigenstrain each.
   cell:
     uses: cell/fibre-mesh
     with: { fraction: 0.27, element: tri3, elementSize: 0.17 }

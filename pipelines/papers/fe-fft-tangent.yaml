@@ -22,7 +22,8 @@ stages:
   membrane:
     uses: structure/cook
     with: { divisions: [2, 2], element: quad4 }
-  solves: # four points suffice to compare tangents; they warn that hourglass control carries load
+  # Warns "goes into hourglass control": there are only four points, which suffice to compare tangents.
+  solves:
     uses: solve/macro
     each:
       choice:

@@ -73,6 +73,8 @@ stages:
   networks:
     uses: train/slip-surrogate
     with: { influence: =modes, exponent: 9, neurons: 24, iterations: 10 }
+  # Warns "the steps are too few": the first one spans the onset of slip. The surrogate and the flow
+  # rule take the same steps, so they compare.
   direct:
     uses: solve/point
     with:

@@ -18,7 +18,7 @@ stages:
   cell:
     uses: cell/fibre-mesh
     with: { circles: =circles, elementSize: 0.08 }
-  # Every solve has these eight fully integrated elements, and may warn that they lock. That does not
+  # Warns "the elements lock": every solve has these eight fully integrated elements. That does not
   # enter the errors, which compare materials on one mesh.
   beam:
     uses: structure/box
@@ -26,7 +26,7 @@ stages:
 
   # Section 2.5: the paths of a cheap solve are clustered, and the cell is trained on those. A
   # coarse cell gives better paths than a homogeneous material, which has no pore to dilate.
-  # Its triangles lock and warn, but it only has to suggest paths.
+  # Warns "guess: the cell's elements lock": they are triangles, but only have to suggest paths.
   coarseCell:
     uses: cell/fibre-mesh
     with: { circles: =circles, elementSize: 0.15, element: tri3 }
@@ -59,6 +59,8 @@ stages:
     with: { cell: =cell, phases: =phases, runs: =runs, modes: 14 }
 
   # The fully integrated reduced model.
+  # Warns "left its training range": one element goes 2% past the clustered paths, with each of the
+  # models. The stage "error" measures the outcome against FE².
   pod:
     uses: train/hyper-reduced
     with: { cell: =cell, phases: =phases, basis: =basis, validation: =validation, points: all }

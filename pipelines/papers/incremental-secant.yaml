@@ -47,7 +47,8 @@ stages:
       within: 0.02,
     }
 
-  # One sphere or void in a periodic cell, on a grid so coarse that it warns of its fraction.
+  # One sphere or void in a periodic cell.
+  # Warns "cell: "inclusion" fills": the grid is coarse, so the model takes the cell's own fraction.
   cell:
     uses: cell/spheres
     with: { fraction: 0.1, grid: [12, 12, 12] }
@@ -126,6 +127,8 @@ stages:
       within: 0.1
 
   # Section 5.3: dual-phase steel, along and across the martensite.
+  # Warns "the steps are too few": the stress has not settled at 1000 steps, but the value that it is
+  # held to was found with as many.
   steel:
     uses: solve/point
     each: { path: [=tension, [{ to: { F22: 1.35 }, steps: 1000 }]] }

@@ -41,7 +41,7 @@ stages:
   fineRod:
     uses: structure/box
     with: { size: [1], divisions: ["=2^max(k, 7)"], element: line3 }
-  # Two-node elements have one stress each, and warn that the peak at the end of the bar is rough.
+  # Warns "the peak stress at (1000)": two-node elements have one stress each, so the end is rough.
   dirac1:
     uses: solve/fe2
     with:
@@ -210,7 +210,8 @@ stages:
       tolerance: 1e-11
       solver: =plainNewton
       fields: all
-  coarse: # so coarse that it warns of being too stiff in bending
+  # Warns "coarse: the elements are too stiff in bending": this mesh is coarse on purpose.
+  coarse:
     uses: solve/fe2
     with:
       mesh: =coarseMembrane

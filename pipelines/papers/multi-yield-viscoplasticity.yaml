@@ -97,9 +97,9 @@ stages:
       path:
         - cycles: 3
           path: [
-            { to: { e11: -0.008, e33: 0 }, time: 6 },
-            { time: 119 },
-            { to: { e11: 0 }, time: 6 },
+            { to: { e11: -0.008, e33: 0 }, time: 6, steps: 10 },
+            { time: 119, steps: 10 },
+            { to: { e11: 0 }, time: 6, steps: 10 },
           ]
   patch:
     uses: compare/values

@@ -83,8 +83,9 @@ stages:
       interpolation: { lagrange: [4, 7] }
       loading: =crushing
       tolerance: 1e-5
-  # The DNS warns that it is unstable past its peak, and that walls of one layer lock in their plastic
-  # hinges. The library's cells have the same walls.
+  # Warns "dns: the equilibrium in step": the DNS is unstable past its peak.
+  # Warns "dns: the elements lock": walls of one layer do so in their plastic hinges. The library's
+  # cells have the same walls.
   dns:
     uses: solve/macro
     with:

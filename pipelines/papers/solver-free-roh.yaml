@@ -84,7 +84,8 @@ stages:
     uses: train/solver-free
     with: { weights: =weights, phases: =phases, validation: =validation, within: 0.1 }
 
-  # Section 3.2: the training curves again. All but the axial one go past the snapshots, and warn.
+  # Section 3.2: the training curves again.
+  # Warns "left its training range": all but the axial one go past the snapshots.
   replay:
     uses: solve/point
     each: { path: =trainingPaths }
@@ -127,8 +128,8 @@ stages:
     with: { candidate: =unseen, reference: =unseenCell, x: time, y: mises }
 
   # Section 3.4: three-point bending on 160 bricks; a point of the lowest ply is replayed on the cell.
-  # Here and in section 3.5 some points go past the snapshots and warn; the replays give the error.
-  # All these solves also warn that their flat, fully integrated bricks are too stiff. That does not
+  # Here and in section 3.5 some points go past the snapshots too; the replays give the error.
+  # Warns "too stiff in bending": all these solves have flat, fully integrated bricks. That does not
   # enter the errors, which compare materials at one strain or on one mesh.
   coupon:
     uses: structure/laminate

@@ -49,6 +49,7 @@ stages:
       integrator: cash
       loading: { time: 0.1, steps: 1280, boundary: =cycle }
       fields: all
+  # Warns "runs[1]: the steps are too few": the coarsest run is there to measure the order.
   runs:
     uses: solve/thermomechanics
     each: { count: =counts }
@@ -71,10 +72,11 @@ stages:
     uses: compare/values
     with: { candidate: =order.order, reference: =expected, within: =0.3 / expected }
 
-  beam: # so coarse that the solves warn of locking, which is the same for both integrators
+  # Warns "the elements lock": the beam is coarse and fully integrated, but the same for both integrators.
+  beam:
     uses: structure/box
     with: { size: [400, 50], divisions: [10, 2] }
-  shaken: # a load like equation 61 for ten cycles; the default tolerances are those of table 6
+  shaken: # a load like equation 61 for ten cycles
     uses: solve/thermomechanics
     each: { method: [ellsiepen, trapezoidal] }
     with:

@@ -39,6 +39,11 @@ export const hardening: z.ZodType<HardeningTerms> = z.union([
   terms,
 ]);
 
+/** Whether a curve has no term but the linear one. */
+export function isLinear({ power, saturation, table }: HardeningTerms): boolean {
+  return !power && !saturation && !table;
+}
+
 /** A curve that is zero at p = 0. */
 export class HardeningCurve {
   /** The derivative at the last evaluated p. */

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { vonMises } from "../../src/numerics/mandel.ts";
+import { seededRandom } from "../../src/numerics/random.ts";
 import { assertClose, assertTangent, respond } from "../support/numbers.ts";
 import { makeMaterial } from "../support/stages.ts";
 
@@ -68,4 +69,22 @@ Deno.test("j2 explains bad parameters", async () => {
   await refused({ hardening: { table: [[0.1, 200]] } }, /must start at strain 0/);
   await refused({ yield: undefined }, /^yield is missing/);
   await refused({ law: "j3" }, 'law names the unknown law "j3"; did you mean "j2"?');
+});
+
+Deno.test("the closed form of linear hardening matches the root finder", async () => {
+  const law = { law: "j2", E: 70000, nu: 0.3, yield: 200, kinematic: 700 };
+  const idle = { stress: 0, rate: 1 };
+  const both = [
+    await makeMaterial({ ...law, hardening: 900 }),
+    await makeMaterial({ ...law, hardening: { linear: 900, saturation: idle } }),
+  ];
+  const random = seededRandom(4);
+  let responses = [{}, {}];
+  for (let step = 0; step < 50; step++) {
+    const strain = Array.from({ length: 6 }, () => 0.01 * (random() - 0.5));
+    responses = both.map((material, k) => respond(material, strain, { state: responses[k].state }));
+    for (const part of ["stress", "tangent", "state"]) {
+      assertClose(responses[0][part], responses[1][part], 1e-12, part);
+    }
+  }
 });

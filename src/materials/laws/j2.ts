@@ -4,6 +4,7 @@ import type { ScalarFunction } from "../../numerics/root.ts";
 import { checked } from "../../schema/fields.ts";
 import { bulkAndShear, isotropicConstants } from "../elasticity.ts";
 import { flowParameters, FlowRule, withYield } from "../flow_rule.ts";
+import { isLinear } from "../hardening.ts";
 import { defineLaw, type LawMaterial } from "../law.ts";
 import type { Point, Response } from "../material.ts";
 
@@ -29,6 +30,8 @@ class RadialReturn implements LawMaterial, ScalarFunction {
   private readonly G: number;
   private readonly flow: FlowRule;
   private readonly kinematic: boolean;
+  /** With linear hardening and no viscosity, the return has a closed form in these. */
+  private readonly linear?: { yield: number; isotropic: number; kinematic: number };
   private readonly normal = new Float64Array(6);
   private trialStress = 0;
 
@@ -37,6 +40,13 @@ class RadialReturn implements LawMaterial, ScalarFunction {
     this.flow = new FlowRule(parameters);
     this.kinematic = parameters.kinematic !== undefined;
     this.stateSize = this.kinematic ? BACK_STRESS + 6 : BACK_STRESS;
+    const { hardening, kinematic = { linear: 0 }, viscosity } = parameters;
+    if (viscosity || !isLinear(hardening) || !isLinear(kinematic)) return;
+    this.linear = {
+      yield: parameters.yield,
+      isotropic: hardening.linear,
+      kinematic: kinematic.linear,
+    };
   }
 
   /** The yield function after the flow `x`. */
@@ -45,6 +55,23 @@ class RadialReturn implements LawMaterial, ScalarFunction {
     flow.at(x);
     this.slope = -3 * G * flow.incrementSlope - flow.stressSlope - flow.shiftSlope;
     return this.trialStress - 3 * G * flow.increment - flow.shift - flow.stress;
+  }
+
+  /** Leaves the flow rule at the end of the step, and says whether the trial stress flows. */
+  private flows(point: Point): boolean {
+    const { G, flow, linear, trialStress } = this;
+    const p = point.state[P];
+    if (!linear) {
+      if (!flow.begin(p, point.dt, trialStress)) return false;
+      flow.solve(this, trialStress, trialStress / (3 * G));
+      return true;
+    }
+    const excess = trialStress - (linear.yield + linear.isotropic * p);
+    if (!(excess > 1e-12 * trialStress)) return false;
+    this.slope = -3 * G - linear.isotropic - linear.kinematic;
+    flow.increment = -excess / this.slope;
+    flow.shift = linear.kinematic * flow.increment;
+    return true;
   }
 
   update(point: Point, response: Response): void {
@@ -67,12 +94,11 @@ class RadialReturn implements LawMaterial, ScalarFunction {
     const radius = Math.sqrt(square);
     const trialStress = this.trialStress = ROOT_3_2 * radius;
 
-    if (!flow.begin(state[P], point.dt, trialStress)) {
+    if (!this.flows(point)) {
       if (point.needsTangent) isotropic(tangent, K, G);
       return;
     }
 
-    flow.solve(this, trialStress, trialStress / (3 * G));
     const dp = flow.increment;
     const shrink = 1 / radius;
     for (let i = 0; i < 6; i++) {

@@ -201,15 +201,10 @@ export class NetworkAlgebra {
 
   /** After `factorize`, finds the blocks that involve the mean strain and stress. */
   addBorder(): void {
-    const { kernel, current, reference, changed, width, listedWeights, list } = this;
+    const { current, reference, changed, width, listedWeights, list } = this;
     for (let k = 0; k < changed; k++) listedWeights[k] = this.weights[list[k]];
-    const sum = (out: Float64Array, terms: Float64Array, base: Float64Array): void => {
-      const weights = listedWeights.byteOffset;
-      kernel.combine(out.byteOffset, terms.byteOffset, weights, changed, out.length);
-      for (let i = 0; i < out.length; i++) out[i] += base[i];
-    };
-    sum(current.stressByMode, this.stiffened, reference.stressByMode);
-    sum(current.direct, this.changes, reference.direct);
+    this.sumChanged(current.stressByMode, this.stiffened, reference.stressByMode);
+    this.sumChanged(current.direct, this.changes, reference.direct);
     if (this.symmetric) return;
     const { forceByStrain } = current;
     forceByStrain.set(reference.forceByStrain);
@@ -222,6 +217,13 @@ export class NetworkAlgebra {
         }
       }
     }
+  }
+
+  /** out = base + Σ w term, over the changed points. */
+  private sumChanged(out: Float64Array, terms: Float64Array, base: Float64Array): void {
+    const weights = this.listedWeights.byteOffset;
+    this.kernel.combine(out.byteOffset, terms.byteOffset, weights, this.changed, out.length);
+    for (let i = 0; i < out.length; i++) out[i] += base[i];
   }
 
   private assemble(): void {

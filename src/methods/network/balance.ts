@@ -206,7 +206,8 @@ export class NetworkBalance implements NewtonProblem {
   private linearForce(i: number): number {
     const { linear, amplitudes, meanStrain, algebra: { modes } } = this;
     if (!linear) return 0;
-    let [sum, at] = [0, (modes + 6) * i];
+    let sum = 0;
+    let at = (modes + 6) * i;
     for (let j = 0; j < modes; j++) sum += linear[at++] * amplitudes[j];
     for (let g = 0; g < 6; g++) sum += linear[at++] * meanStrain[g];
     return sum;

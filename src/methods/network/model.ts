@@ -78,7 +78,9 @@ export class NetworkMaterial implements Material {
   /** The first guess is elastic, and continues the last step's flow as far as this step does. */
   private predict({ strain, state }: Point): void {
     const { balance: { amplitudes, elastic }, at, step, elasticGuess } = this;
-    let [along, last, square] = [0, 0, 0];
+    let along = 0;
+    let last = 0;
+    let square = 0;
     load(elasticGuess, state, at.amplitudes);
     for (let g = 0; g < 6; g++) {
       const change = step[g] = strain[g] - state[at.strain + g];

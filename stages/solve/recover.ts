@@ -18,10 +18,10 @@ import { anyCell, type Cell, cellMesh } from "../../src/geometry/cell.ts";
 import type { Mesh } from "../../src/geometry/mesh.ts";
 import { boundsOf } from "../../src/geometry/topology.ts";
 import { withoutCauses } from "../../src/materials/extrapolation.ts";
+import { replayIncrements } from "../../src/materials/replay.ts";
 import { inPhaseOrder, material, phases } from "../../src/materials/spec.ts";
 import { dot } from "../../src/numerics/dense.ts";
 import { COMPONENTS, strainToVoigt, stressToVoigt, vonMises } from "../../src/numerics/mandel.ts";
-import { crossStep } from "../../src/numerics/stepping.ts";
 import { fromMandel, toMandel, UNIT } from "../../src/numerics/tensor.ts";
 import { InputError } from "../../src/schema/errors.ts";
 import { quantity, type Table, table, upstream } from "../../src/schema/fields.ts";
@@ -117,30 +117,15 @@ function replay(
   paths: Omit<Paths, keyof PointPath> & PointPath,
   visit: (k: number) => void,
 ): void {
-  const free = Array.from(cell.strain, () => false);
-  let from = {
-    values: cell.strain.slice() as Float64Array,
-    time: 0,
-    temperature: paths.temperature[0],
-  };
-  paths.time.forEach((time, k) => {
-    const values = cell.kinematics === "small"
+  const increments = Array.from(paths.time, (time, k) => ({
+    values: cell.kinematics === "small"
       ? mandel(paths.gradient[k])
-      : UNIT.map((one, a) => one + paths.gradient[k][a]);
-    const temperature = paths.temperature[k];
-    crossStep((a, b) => {
-      const between = (start: number, end: number): number => end + (1 - b) * (start - end);
-      cell.advance({
-        values: values.map((value, i) => between(from.values[i], value)),
-        free,
-        time: between(from.time, time),
-        dt: (b - a) * (time - from.time),
-        temperature: between(from.temperature, temperature),
-      });
-    }, () => `the increment that ends at time ${Number(time.toPrecision(5))}`);
-    from = { values, time, temperature };
-    visit(k);
-  });
+      : UNIT.map((one, a) => one + paths.gradient[k][a]),
+    time,
+    dt: time - (paths.time[k - 1] ?? 0),
+    temperature: paths.temperature[k],
+  }));
+  replayIncrements(cell, increments, { whose: "the", visit });
 }
 
 export default defineStage({

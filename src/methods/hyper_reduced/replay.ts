@@ -1,7 +1,7 @@
 /** Takes a reduced cell through the mean strains of a run. */
 import { type Material, ROOM_TEMPERATURE } from "../../materials/material.ts";
 import { PointSpecimen } from "../../materials/point_specimen.ts";
-import { crossStep } from "../../numerics/stepping.ts";
+import { replayIncrements } from "../../materials/replay.ts";
 import { meansOf, type Steps } from "./data.ts";
 
 /** Calls `visit` after each increment. */
@@ -11,18 +11,15 @@ export function replay(
   visit: (specimen: PointSpecimen, k: number) => void,
 ): void {
   const specimen = new PointSpecimen(material);
-  const free = Array<boolean>(6).fill(false);
-  meansOf(steps, "strain").forEach((end, k) => {
-    const start = specimen.strain.slice();
-    crossStep((a, b) =>
-      specimen.advance({
-        values: end.map((value, i) => value + (1 - b) * (start[i] - value)),
-        free,
-        time: steps.time[k] - (1 - b) * steps.dt[k],
-        dt: (b - a) * steps.dt[k],
-        temperature: ROOM_TEMPERATURE,
-      }), () => `the reduced cell's increment that ends at time ${steps.time[k]}`);
-    visit(specimen, k);
+  const increments = meansOf(steps, "strain").map((values, k) => ({
+    values,
+    time: steps.time[k],
+    dt: steps.dt[k],
+    temperature: ROOM_TEMPERATURE,
+  }));
+  replayIncrements(specimen, increments, {
+    whose: "the reduced cell's",
+    visit: (k) => visit(specimen, k),
   });
 }
 

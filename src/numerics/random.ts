@@ -18,6 +18,11 @@ export function seededRandom(seed: number): Random {
   return next;
 }
 
+/** A standard normal number, by the method of Box and Muller. */
+export function gaussian(random: Random): number {
+  return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+}
+
 /** Shuffles `items` in place. */
 export function shuffle<T>(items: T[], random: Random): T[] {
   for (let i = items.length - 1; i > 0; i--) {

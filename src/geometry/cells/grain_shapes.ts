@@ -1,5 +1,5 @@
 /** Polycrystals with given grain sizes and shapes, as power diagrams in stretched coordinates. */
-import type { Random } from "../../numerics/random.ts";
+import { gaussian, type Random } from "../../numerics/random.ts";
 import type { Vector3 } from "../../numerics/rotation.ts";
 import { createLabels, type VoxelCell } from "../voxel_cell.ts";
 import type { Box } from "./level_set.ts";
@@ -23,11 +23,9 @@ const SAMPLES_PER_GRAIN = 150;
 
 /** Volume fractions for normally distributed diameters, none below a fifth of the mean. */
 function drawFractions(count: number, dimension: number, spread: number, random: Random): number[] {
-  const normal = (): number =>
-    Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
   const volumes = Array.from(
     { length: count },
-    () => Math.max(0.2, 1 + spread * normal()) ** dimension,
+    () => Math.max(0.2, 1 + spread * gaussian(random)) ** dimension,
   );
   const total = volumes.reduce((a, b) => a + b);
   return volumes.map((volume) => volume / total);

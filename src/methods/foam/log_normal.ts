@@ -1,6 +1,6 @@
 /** The log-normal distribution of Nowak et al. (2017), equation (2-5). */
 import { leastSquares } from "../../numerics/least_squares.ts";
-import type { Random } from "../../numerics/random.ts";
+import { gaussian, type Random } from "../../numerics/random.ts";
 import { mean, standardDeviation } from "../../numerics/statistics.ts";
 
 /** The source of this folder's equations. */
@@ -38,8 +38,7 @@ export function momentsOf({ mu, sigma }: LogNormal): Moments {
 
 /** A random value. */
 export function draw({ mu, sigma }: LogNormal, random: Random): number {
-  const normal = Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
-  return Math.exp(mu + sigma * normal);
+  return Math.exp(mu + sigma * gaussian(random));
 }
 
 /** The least-squares fit to the histogram of some values, or else the moments of their logarithms. */

@@ -1,7 +1,7 @@
 /** The paths that a network is trained and validated on. They prescribe all six strains. */
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import type { Leg, LoadPath } from "../../materials/load_path.ts";
-import { type Random, seededRandom } from "../../numerics/random.ts";
+import { gaussian, seededRandom } from "../../numerics/random.ts";
 import { type Run, vectorAt } from "./data.ts";
 
 const STEPS = 4;
@@ -51,10 +51,6 @@ export function stiffnessPaths(strain: number): LoadPath[] {
     const end = new Float64Array(6).map((_, j) => (i === j ? SLIGHT * strain : 0));
     return { kinematics: "small", legs: [legTo(end, { steps: 1, duration: 1 })] };
   });
-}
-
-function gaussian(random: Random): number {
-  return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
 }
 
 /** C to a power, on some of its components; zero on the others. */

@@ -152,6 +152,17 @@ Deno.test("a network of a laminate with pores in it is small and exact", async (
   assert.ok((await against({ cell, model }, layers, path)).error < 1e-3);
 });
 
+Deno.test("training that cannot meet within says what it reached", async () => {
+  const cell = await runStage("cell/formula", { grid: [4, 1], regions: { fibre: "x < 0.25" } });
+  const log = {};
+  const given = { cell, phases, strain: 0.04, within: 1e-15 };
+  const { error } = await runStage("train/network", given, { log });
+  assert.ok(error.worst > 1e-15);
+  const reached = `error is ${Number((100 * error.worst).toPrecision(2))}% at worst`;
+  assert.ok(log.rejected.includes(reached), log.rejected);
+  assert.match(log.rejected, /not within 1e-13%; raise within/);
+});
+
 Deno.test("training refuses linear triangles, which lock, and paths at finite strain", async () => {
   const cell = await runStage("cell/fibre-mesh", { fraction: 0.3, element: "tri3" });
   await assert.rejects(

@@ -47,7 +47,7 @@ export type VoxelCell = z.output<z.ZodObject<typeof fields>>;
 export const voxelCellSchema: z.ZodType<VoxelCell> = z.object(fields);
 
 /** Refuses a smooth cell, for a stage or law that needs one material in each voxel. */
-export function requireWholeVoxels<T extends object>(cell: T): T {
+function requireWholeVoxels<T extends object>(cell: T): T {
   if (!("mixed" in cell && cell.mixed)) return cell;
   throw new InputError(
     "is smooth, but this needs one material in each voxel; give it a cell made without smooth",

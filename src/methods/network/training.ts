@@ -10,7 +10,7 @@ import { pathError } from "./judge.ts";
 export const BATCH = 16;
 
 /** The worst error that training aims at, unless it is told another. */
-export const USUAL_TARGET = 0.025;
+const USUAL_TARGET = 0.025;
 
 const SIZES: Size[] = [
   { points: 16, modes: 12 },
@@ -46,7 +46,6 @@ export interface Workshop {
 /** A network, with its error on each path of the batch after those that it was fitted to. */
 export interface Trial {
   points: Points;
-  size: number;
   /** How many random paths it was fitted to. */
   paths: number;
   runs: TrainingRun[];
@@ -75,7 +74,7 @@ export async function train(workshop: Workshop, within?: number): Promise<Trial[
     ]);
     const material = await workshop.materialOf(points);
     const errors = runs.map((run) => pathError(material, run));
-    trials.push({ points, size, paths: BATCH * count, runs, errors });
+    trials.push({ points, paths: BATCH * count, runs, errors });
     return maxAbs(errors);
   }
 

@@ -4,7 +4,7 @@
  * From least to most: it leaves nothing; its modules may hold state; it may change what its whole
  * process shares; it may also start programs.
  */
-export const REACHES = ["nothing", "modules", "process", "programs"] as const;
+const REACHES = ["nothing", "modules", "process", "programs"] as const;
 
 /** One of `REACHES`. */
 export type Reach = typeof REACHES[number];

@@ -10,7 +10,7 @@ export const CACHE_FORMAT = 1;
  * The format of the entry of a task that asked for others or read by itself. Its key covers that, so
  * a version that knows only format 1 never comes upon it, and the two can share a cache.
  */
-export const ASKER_FORMAT = 2;
+const ASKER_FORMAT = 2;
 
 /** Everything that a task's result depends on. Its hash is the task's key. */
 export interface Manifest {
